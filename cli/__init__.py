@@ -1,0 +1,5 @@
+"""The `fallcore` command. Each subcommand is the module of its name."""
+
+from .app import main
+
+__all__ = ["main"]
