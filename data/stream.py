@@ -1,0 +1,81 @@
+"""The sensor stream: the one form in which every recording reaches the detector.
+
+It is what the device's own sensor delivers: three int16 axes at 200 Hz and 256 counts per g.
+"""
+
+import os
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..golden.errors import InputError
+from ..golden.files import replacing
+from ..golden.formats import COUNTS_PER_G, SENSOR_RATE_HZ
+
+GYRO_COUNTS_PER_DPS = 65536 / 4000
+"""A 16-bit gyroscope at ±2000 deg/s, as in SisFall."""
+
+
+def to_counts(values: np.ndarray) -> np.ndarray:
+    """Round to int16, saturating as a sensor would."""
+    return np.rint(values).clip(-32768, 32767).astype(np.int16, order="C")
+
+
+@dataclass(frozen=True, eq=False)
+class Chunk:
+    """Consecutive samples of the stream; `start_s` counts from the file's first sample.
+
+    `first` marks the start of the file and the end of each gap: what came before is unrelated.
+    """
+
+    samples: np.ndarray
+    start_s: float
+    first: bool = True
+    gyroscope: np.ndarray | None = None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Recording:
+    """A whole recording in memory, one segment for each stretch without a gap.
+
+    `rate_hz` and `duration_s` are the file's own, not the stream's.
+    """
+
+    segments: tuple[Chunk, ...]
+    rate_hz: float
+    duration_s: float
+    summary: str = ""
+    warnings: tuple[str, ...] = ()
+
+    @cached_property
+    def samples(self) -> np.ndarray:
+        """The segments end to end, with the gaps closed."""
+        return _joined([segment.samples for segment in self.segments])
+
+    @cached_property
+    def gyroscope(self) -> np.ndarray | None:
+        parts = [s.gyroscope for s in self.segments if s.gyroscope is not None]
+        return _joined(parts) if parts else None
+
+    def time_s(self, index: int) -> float:
+        """When `samples[index]` was taken."""
+        for segment in self.segments:
+            if index < len(segment.samples):
+                return segment.start_s + index / SENSOR_RATE_HZ
+            index -= len(segment.samples)
+        raise IndexError("past the end of the recording")
+
+
+def _joined(parts: list[np.ndarray]) -> np.ndarray:
+    return parts[0] if len(parts) == 1 else np.concatenate(parts)
+
+
+def write_recording(path: str | os.PathLike[str], samples: np.ndarray) -> None:
+    """Save a sensor stream as CSV that reads back bit for bit."""
+    if samples.ndim != 2 or samples.shape[1] != 3:
+        raise InputError(f"samples must have the shape (n, 3), not {samples.shape}")
+    table = np.column_stack([np.arange(len(samples)) / SENSOR_RATE_HZ, samples / COUNTS_PER_G])
+    with replacing(path) as temporary:
+        formats = ["%.3f", "%.4f", "%.4f", "%.4f"]
+        np.savetxt(temporary, table, formats, ",", header="time_s,x_g,y_g,z_g", comments="")
