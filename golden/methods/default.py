@@ -1,0 +1,90 @@
+"""The default method: wavelet, fractal and posture features into a small integer network."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..errors import InputError
+from ..events import SCORE_FRACTION
+from ..features import integer_features
+from . import posture
+from .base import Accelerate, WindowClassifier
+
+GAIN_SHIFT = 12
+INPUT_LIMIT = 2047
+"""Inputs are clamped to eight standard deviations, so that no odd one can outvote the rest."""
+LIMIT = 32767
+MAX_LAYERS = 4
+MAX_WIDTH = 128
+MAX_SHIFT = 24
+
+
+class Layer(NamedTuple):
+    """out[j] = ((Σ weights[j][i] · in[i] + (1 << shift >> 1)) >> shift) + bias[j].
+
+    Weights have 8 bits and inputs 16, so MAX_WIDTH products stay within 2**29.
+    """
+
+    weights: np.ndarray
+    bias: np.ndarray
+    shift: int
+
+
+class Network(WindowClassifier):
+    """A multilayer perceptron in 32-bit arithmetic.
+
+    1. Input i is the derived feature f = posture.NAMES[inputs[i]], standardised:
+       clamp(clamp(f - centre[i], ±LIMIT) · gain[i] >> GAIN_SHIFT, ±INPUT_LIMIT).
+    2. Each layer follows; the outputs of all but the last are clamped to 0..LIMIT.
+    3. The last layer's one output is the score: the log-odds of a fall.
+    """
+
+    method = "default"
+
+    def unpack(self) -> None:
+        for name in self.features:
+            if name not in posture.NAMES:
+                raise InputError(f"the method default has no feature {name[:40]!r}")
+        if not self.features or len(set(self.features)) < len(self.features):
+            raise InputError("'features' must name at least one feature, and none twice")
+        self.inputs = [posture.NAMES.index(name) for name in self.features]
+        width = len(self.inputs)
+        self.centre = self.take("centre", np.int16, (width,))
+        self.gain = self.take("gain", np.int16, (width,))
+        shifts = self.take("shifts", np.int8, (range(1, MAX_LAYERS + 1),), (0, MAX_SHIFT))
+        self.layers: list[Layer] = []
+        for index, shift in enumerate(shifts.tolist()):
+            outputs = 1 if index == len(shifts) - 1 else range(1, MAX_WIDTH + 1)
+            weights = self.take(f"weights{index}", np.int8, (outputs, width))
+            width = len(weights)
+            self.layers.append(Layer(weights, self.take(f"bias{index}", np.int16, (width,)), shift))
+
+    @property
+    def size_bytes(self) -> int:
+        return super().size_bytes + len(self.inputs)
+
+    def scores(
+        self,
+        words: np.ndarray,
+        samples: np.ndarray | None = None,
+        accelerate: Accelerate = integer_features,
+    ) -> np.ndarray:
+        offsets = posture.derived_features(words)[:, self.inputs] - self.centre
+        scaled = offsets.clip(-LIMIT, LIMIT) * self.gain >> GAIN_SHIFT
+        values = scaled.clip(-INPUT_LIMIT, INPUT_LIMIT)
+        for weights, bias, shift in self.layers:
+            outputs = ((values @ weights.T + (1 << shift >> 1)) >> shift) + bias
+            values = outputs.clip(0, LIMIT)
+        return outputs[:, 0]
+
+    def float_scores(self, features: np.ndarray, samples: np.ndarray | None = None) -> np.ndarray:
+        derived = posture.float_derived_features(features)[:, self.inputs] * 2**posture.FRACTION
+        scaled = (derived - self.centre).clip(-LIMIT, LIMIT) * self.gain / 2**GAIN_SHIFT
+        values = scaled.clip(-INPUT_LIMIT, INPUT_LIMIT)
+        for weights, bias, shift in self.layers:
+            outputs = values @ weights.T / 2**shift + bias
+            values = outputs.clip(0, LIMIT)
+        return outputs[:, 0] / 2**SCORE_FRACTION
+
+
+CLASSIFIER = Network
