@@ -6,7 +6,7 @@ import os
 import zlib
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from .document import (
     brief,
@@ -20,8 +20,9 @@ from .document import (
 from .errors import InputError
 from .events import SCORE_FRACTION, EventRule
 from .files import write_atomically
-from .formats import COUNTS_PER_G, FORMATS, FULL_SCALE, Formats
+from .formats import FORMATS, Formats
 from .methods import Classifier, WindowClassifier, classifier_type
+from .windower import Windowing
 
 FORMAT = "fallcore-model"
 VERSION = 1
@@ -33,13 +34,6 @@ _KEYS = (
     *("format", "version", "method", "rate_hz", "windowing", "events"),
     *("formats", "features", "training", "parameters"),
 )
-
-
-class Windowing(NamedTuple):
-    """The windower's settings: "sliding", or "impact" with a magnitude in sensor counts."""
-
-    mode: str
-    threshold: int = 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,8 +128,7 @@ def _encode(model: Model) -> dict[str, Any]:
         "version": VERSION,
         "method": model.method,
         "rate_hz": classifier.rate_hz,
-        "windowing": windowing
-        and {"mode": windowing.mode, "threshold_g": windowing.threshold / COUNTS_PER_G},
+        "windowing": asdict(windowing) if windowing else None,
         "events": {
             rule.kind: {
                 "threshold": rule.threshold / 2**SCORE_FRACTION,
@@ -189,7 +182,7 @@ def _decode_windowing(value: Any, kind: type[Classifier]) -> Windowing | None:
             raise InputError(f"'windowing' must be null: {kind.method} makes its own windows")
         return None
     fields = expect_keys(value, ("mode", "threshold_g"), "windowing")
-    if fields["mode"] not in ("sliding", "impact"):
-        raise InputError(f"'mode' must be sliding or impact, not {brief(fields['mode'])}")
-    level = expect_number(fields["threshold_g"], 0, FULL_SCALE / COUNTS_PER_G, "threshold_g")
-    return Windowing(fields["mode"], round(level * COUNTS_PER_G))
+    return Windowing(
+        mode=expect(fields["mode"], str, "mode")[:40],  # type: ignore[arg-type]
+        threshold_g=float(expect_number(fields["threshold_g"], 0, 15, "threshold_g")),
+    )
