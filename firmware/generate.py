@@ -1,0 +1,55 @@
+"""The library's sources for one model: the C that never changes, and the C written for it."""
+
+from pathlib import Path
+
+from ..golden.errors import InputError
+from ..golden.model import Model
+from ..golden.windower import SLIDING
+from .coefficients import coefficients_header
+from .compiler import read_sources
+from .constants import KINDS, constants_header, tables_header
+from .ctext import BANNER, integer, string
+from .filters import filters_header
+
+LIBRARY = Path(__file__).parent / "library"
+METHODS = Path(__file__).parent / "methods"
+
+
+def library_sources(model: Model) -> dict[str, str]:
+    """Every file of the library, by name. They need only a C99 compiler, and one flat folder."""
+    return read_sources(LIBRARY) | {
+        "fc_constants.h": constants_header(model.classifier),
+        "fc_tables.h": tables_header(),
+        "fc_filters.h": filters_header(),
+        "fc_coefficients.h": coefficients_header(model.classifier),
+        "fc_method.c": _method_source(model),
+        "fc_model.c": _model_source(model),
+    }
+
+
+def _method_source(model: Model) -> str:
+    path = METHODS / f"{model.method.replace('-', '_')}.c"
+    if not path.is_file():
+        raise InputError(f"the method {model.method} has no firmware; choose another model")
+    return path.read_text(encoding="utf-8")
+
+
+def _model_source(model: Model) -> str:
+    windowing = model.windowing or SLIDING
+    rules = ", ".join(
+        f"{{{KINDS[rule.kind]}, {integer(rule.threshold, 'threshold')}, "
+        f"{integer(rule.hold_off, 'hold_off')}}}"
+        for rule in model.rules
+    )
+    return f"""{BANNER}
+#include "fallcore.h"
+
+const fc_model fc_loaded_model = {{
+    .method = {string(model.method)},
+    .dataset = {string(str(model.training.get("dataset", "")))},
+    .fingerprint = {integer(model.fingerprint)},
+    .rate_hz = {model.classifier.rate_hz},
+    .windowing = {{.sliding = {str(windowing.sliding).lower()}, .level = {windowing.level}}},
+    .rules = {{{rules}}},
+}};
+"""
