@@ -9,7 +9,7 @@ from enum import IntEnum
 from typing import Annotated, ClassVar
 
 VERSION = 1
-BAUD = 115_200
+BAUD = 1_000_000
 
 HEARTBEAT_MS = 1000
 REPEAT_MS = 250
