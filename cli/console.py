@@ -29,7 +29,7 @@ def print_json(result: Any) -> None:
 
 @contextmanager
 def progress(description: str) -> Iterator[Callable[[float, float], None]]:
-    """Yield `report(done, total)`: a bar on a terminal, else a line at each quarter of long work."""
+    """Yield `report(done, total)`: a bar on a terminal, else a line per quarter of long work."""
     console = Console(stderr=True)
     columns = (*Progress.get_default_columns()[1:], TimeElapsedColumn())
     with Progress(

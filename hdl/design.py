@@ -16,13 +16,16 @@ class Design:
         Filter taps handled in each clock, and the number of cyclic memory banks that feed them.
     pipelined
         Whether a unit starts an operation in every clock. If not, it finishes one before it takes
-        the next, and squares, roots and logarithms are loops that reuse one adder.
+        the next, and roots and logarithms are loops that find a bit in each clock.
     adders
         How the lanes' products are summed: in a balanced "tree", or one by one in a "chain".
     fused
         Whether to compute only the outputs that downsampling keeps, or all and drop half.
     multipliers
         Whether the filter taps use "dsp" blocks or are built as "shift-add" logic.
+    squares
+        Whether squares, and the fractal unit's one product, use "dsp" blocks or are "serial":
+        loops around one adder.
     overlap
         Whether the levels run while samples arrive, the next window's included. If not, a window
         is loaded, then filtered level by level, then delivered.
@@ -35,6 +38,7 @@ class Design:
     adders: Literal["tree", "chain"] = "tree"
     fused: bool = True
     multipliers: Literal["dsp", "shift-add"] = "shift-add"
+    squares: Literal["dsp", "serial"] = "dsp"
     overlap: bool = True
     dsp_bits: int = 18
     formats: Formats = FORMATS
@@ -45,6 +49,11 @@ class Design:
             if type(value) is not type(allowed[0]) or value not in allowed:
                 choices = ", ".join(map(_spell, allowed))
                 raise InputError(f"{name} must be one of {choices}, not {value!r}")
+        if self.pipelined and self.squares == "serial":
+            raise InputError(
+                "serial squares take a clock for each bit, so they cannot be pipelined; "
+                "use squares=dsp or pipelined=no"
+            )
         taps, wavelet = self.formats.taps, self.formats.wavelet
         if taps % self.lanes:
             raise InputError(
@@ -111,6 +120,7 @@ _CHOICES: dict[str, tuple[Any, ...]] = {
     "adders": ("tree", "chain"),
     "fused": (True, False),
     "multipliers": ("dsp", "shift-add"),
+    "squares": ("dsp", "serial"),
     "overlap": (True, False),
     "dsp_bits": (16, 18),
 }
@@ -121,7 +131,7 @@ _SEQUENTIAL = Design(
 
 PRESETS: dict[str, Design] = {
     "fast": Design(),
-    "tiny": _SEQUENTIAL.replace(fused=True, dsp_bits=16),
+    "tiny": _SEQUENTIAL.replace(fused=True, squares="serial", dsp_bits=16),
     "paper-1": _SEQUENTIAL,
     "paper-2": _SEQUENTIAL.replace(pipelined=True),
     "paper-3": _SEQUENTIAL.replace(pipelined=True, lanes=8),

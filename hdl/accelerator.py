@@ -1,0 +1,90 @@
+"""The accelerator: windows of samples in, words of features out."""
+
+from typing import Any
+
+from amaranth import Module
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from ..golden.formats import SEGMENT, WINDOW
+from .collector import WORD, Collector, centred
+from .design import PRESETS, Design
+from .fractal import FractalDimension
+from .framer import Framer
+from .magnitude import Magnitude
+from .moments import FIRST_DETAILS, Moments
+from .plumbing import feed, fork, queue
+from .posture import SegmentSums, Summary
+from .streams import SAMPLE, moves, packet
+from .variance import Spread, Variance
+from .wavelet import WaveletTransform
+
+
+class Accelerator(wiring.Component):
+    """`golden.features.integer_features` of each packet of 128 samples, as a packet of words.
+
+        i ─ framer ─┬─ segment sums ─────────────────────────────────────────────┐
+                    └─ magnitude ─┬─ summary ────────────────────────────────────┤
+                                  ├─ wavelet transform ─ approximations ─────────┤
+                                  │     │ details         ┌─ variance ───────────┤
+                                  └─ moments ─── spread ──┴─ fractal dimension ──┴─ collector ─ o
+
+    A whole window is accepted even if no word is taken meanwhile, and no word leaves before its
+    window is complete. See `Framer` for packets of other lengths.
+    """
+
+    i: In(packet(SAMPLE))
+    o: Out(packet(WORD))
+
+    def __init__(self, design: Design = PRESETS["fast"]) -> None:
+        if not isinstance(design, Design):
+            raise TypeError(f"design must be a Design, such as PRESETS['fast'], not {design!r}")
+        self.design = design
+        super().__init__()
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        design, formats = self.design, self.design.formats
+        windows = 2 if design.overlap else 1
+
+        m.submodules.framer = framer = Framer(in_flight=windows)
+        m.submodules.segment_sums = segment_sums = SegmentSums(design)
+        m.submodules.magnitude = magnitude = Magnitude(design)
+        m.submodules.summary = summary = Summary(design)
+        m.submodules.wavelet = wavelet = WaveletTransform(design)
+        m.submodules.moments = moments = Moments(design)
+        m.submodules.spread = spread = Spread(design)
+        m.submodules.variance = variance = Variance(design)
+        m.submodules.fractal = fractal = FractalDimension(design)
+        m.submodules.collector = collector = Collector(formats)
+
+        feed(m, self.i, framer.i)
+        for source, sink in zip(fork(m, framer.o, 2), (segment_sums.i, magnitude.i), strict=True):
+            feed(m, source, sink)
+
+        to_summary, to_wavelet, to_moments = fork(m, magnitude.o, 3)
+        feed(m, to_summary, summary.i)
+        feed(m, to_wavelet, wavelet.i, data=centred(magnitude.o.p.data))
+        feed(m, to_moments, moments.signal, data=centred(magnitude.o.p.data))
+        feed(m, wavelet.details, moments.details)
+
+        feed(m, moments.o, spread.i)
+        to_variance, to_fractal = fork(m, spread.o, 2)
+        feed(m, to_variance, variance.i, when=spread.o.p.tag < FIRST_DETAILS)
+        feed(m, to_fractal, fractal.i)
+
+        # Each queue has room for all the windows in flight. With only one, results that come in
+        # the order of the words can wait where they were made.
+        spare = windows if design.overlap else 0
+        for source, sink, depth in [
+            (segment_sums.o, collector.sums, windows * 3 * WINDOW // SEGMENT),
+            (summary.o, collector.summary, spare),
+            (variance.o, collector.variances, spare * FIRST_DETAILS),
+            (wavelet.approximations, collector.approximations, spare * (WINDOW >> formats.levels)),
+            (fractal.o, collector.dimensions, windows * formats.levels),
+        ]:
+            feed(m, queue(m, source, depth), sink)
+
+        feed(m, collector.o, self.o)
+        m.d.comb += framer.finished.eq(moves(self.o) & self.o.p.last)
+        return m
