@@ -1,7 +1,7 @@
 """The features that `default` derives from the accelerator's words.
 
-None depends on how the sensor is mounted: each is a property of the magnitude, or of the angle
-between two half-second segments. Every step fits 32 bits, and `>>` rounds down.
+None depends on how the sensor is mounted: each is a property of the magnitude, or of how
+two half-second segments lie to each other. Every step fits 32 bits, and `>>` rounds down.
 """
 
 from itertools import combinations
@@ -28,8 +28,10 @@ PAIRS = tuple(combinations(range(SEGMENTS), 2))
 NAMES = (
     *WORDS,
     *(f"log_{name}" for name in VARIANCES),
-    *(f"length{k}" for k in range(SEGMENTS)),
     *(f"turn{i}_{j}" for i, j in PAIRS),
+    *(f"step{k}" for k in range(SEGMENTS - 1)),
+    *(f"before{k}" for k in range(SEGMENTS)),
+    *(f"after{k}" for k in range(SEGMENTS)),
 )
 """The catalogue, from which a model picks its inputs by name."""
 
@@ -42,8 +44,10 @@ _FIRST, _SECOND = np.array(PAIRS).T
 def derived_features(words: np.ndarray) -> np.ndarray:
     """The catalogue for each row of words, as int32 with FRACTION fraction bits.
 
-    `length` is the size of a segment's mean acceleration. `turn` is the distance between the
-    directions of two segments, √(2 - 2 cos): unlike the cosine it tells small angles apart.
+    `turn` is the distance between the directions of two segments, √(2 - 2 cos): unlike the cosine
+    it tells small angles apart. `step` is the distance from a segment's mean acceleration to the
+    next one's; its square needs all 32 bits, unsigned. `before` and `after` are a segment's
+    acceleration along the mean direction of the window's first second, and of its last.
     """
     words = words.astype(np.int64)
     means = _segments(words) >> SUM_SHIFT
@@ -52,13 +56,15 @@ def derived_features(words: np.ndarray) -> np.ndarray:
     reciprocals = (1 << RECIPROCAL_BITS) // np.maximum(lengths, 1)
     units = means * reciprocals[..., None] >> RECIPROCAL_BITS - UNIT_FRACTION
     turns = isqrt(((units[:, _FIRST] - units[:, _SECOND]) ** 2).sum(axis=2))
+    steps = isqrt((np.diff(means, axis=1) ** 2).sum(axis=2))
     variances = words[:, VARIANCE_COLUMNS] + (1 << VARIANCE_FRACTION - QUIET_BITS)
     return np.column_stack(
         [
             words[:, WORD_COLUMNS] >> WORD_SHIFTS,
             log2(variances) - (VARIANCE_FRACTION << FRACTION),
-            lengths,
             turns >> UNIT_FRACTION - FRACTION,
+            steps,
+            _along_ends(means, units) >> UNIT_FRACTION + 1,
         ]
     ).astype(np.int32)
 
@@ -72,11 +78,18 @@ def float_derived_features(features: np.ndarray) -> np.ndarray:
         [
             features[:, WORD_COLUMNS],
             np.log2(features[:, VARIANCE_COLUMNS] + 2.0**-QUIET_BITS),
-            lengths,
             np.linalg.norm(units[:, _FIRST] - units[:, _SECOND], axis=2),
+            np.linalg.norm(np.diff(means, axis=1), axis=2),
+            _along_ends(means, units) / 2,
         ]
     )
 
 
 def _segments(words: np.ndarray) -> np.ndarray:
     return words[:, : 3 * SEGMENTS].reshape(-1, SEGMENTS, 3)
+
+
+def _along_ends(means: np.ndarray, units: np.ndarray) -> np.ndarray:
+    """Each mean times the sum of the first two directions, then times that of the last two."""
+    ends = units[:, [0, -2]] + units[:, [1, -1]]
+    return np.einsum("wea,wsa->wes", ends, means).reshape(-1, 2 * SEGMENTS)
