@@ -8,6 +8,7 @@
 |                                                       | `MODEL_BIAS_LONGEST`                    |
 | the classifier's attribute `inputs`, a list of ints   | `model_inputs[]`                        |
 | `SHIFT` and `COLUMNS` in the method's module          | `METHOD_SHIFT` and `method_columns[]`   |
+| `FEATURES` there, a tuple of names                    | `METHOD_FEATURES_COUNT`                 |
 | `PAIRS` in a sibling that it imports whole, `posture` | `posture_pairs[]`                       |
 """
 
@@ -57,12 +58,18 @@ def _constants(prefix: str, module: ModuleType) -> Iterator[str]:
 def _numbers(prefix: str, values: Mapping[str, Any]) -> Iterator[str]:
     """The integers as macros, and the tables of integers as arrays of the narrowest type."""
     public = {f"{prefix}_{name}".lower(): v for name, v in values.items() if name[0] != "_"}
-    if integers := {name: value for name, value in public.items() if isinstance(value, int)}:
+    integers = {name: value for name, value in public.items() if isinstance(value, int)}
+    integers |= {f"{name}_count": len(value) for name, value in public.items() if _is_names(value)}
+    if integers:
         yield defines(integers)
     for name, value in public.items():
         if _is_table(value):
             low, high = int(np.min(value)), int(np.max(value))
             yield array(name, value, np.min_scalar_type(high if low >= 0 else min(low, ~high)))
+
+
+def _is_names(value: Any) -> bool:
+    return isinstance(value, tuple) and all(isinstance(item, str) for item in value)
 
 
 def _is_table(value: Any) -> bool:

@@ -4,29 +4,47 @@
 
 #define INPUTS FC_LENGTH(model_inputs)
 #define WIDEST (INPUTS > MODEL_BIAS_LONGEST ? INPUTS : MODEL_BIAS_LONGEST)
+#define STEPS (POSTURE_SEGMENTS - 1)
+#define CATALOGUE                                                                                 \
+    (FC_LENGTH(posture_word_columns) + FC_LENGTH(posture_variance_columns) +                      \
+     FC_LENGTH(posture_pairs) + STEPS + 2 * POSTURE_SEGMENTS)
+
+typedef char derived_knows_the_whole_catalogue[CATALOGUE == POSTURE_NAMES_COUNT ? 1 : -1];
 
 /* A half second's mean acceleration. */
 typedef struct {
-    int32_t length;
+    int32_t mean[3];
     int32_t direction[3];
 } segment;
 
-static uint32_t length(int32_t x, int32_t y, int32_t z)
+static uint32_t distance(const int32_t *a, const int32_t *b)
 {
-    return fc_isqrt((uint32_t)(x * x + y * y + z * z));
+    uint32_t squares = 0;
+    for (int axis = 0; axis < 3; axis++)
+        squares += (uint32_t)((a[axis] - b[axis]) * (a[axis] - b[axis]));
+    return fc_isqrt(squares);
 }
 
 static void orient(const int32_t *sums, segment *out)
 {
-    int32_t mean[3];
+    static const int32_t origin[3] = {0, 0, 0};
     for (int axis = 0; axis < 3; axis++)
-        mean[axis] = sums[axis] >> POSTURE_SUM_SHIFT;
-    uint32_t size = length(mean[0], mean[1], mean[2]);
-    int32_t reciprocal = (int32_t)((UINT32_C(1) << POSTURE_RECIPROCAL_BITS) / (size ? size : 1));
-    out->length = (int32_t)size;
+        out->mean[axis] = sums[axis] >> POSTURE_SUM_SHIFT;
+    uint32_t length = distance(out->mean, origin);
+    uint32_t reciprocal = (UINT32_C(1) << POSTURE_RECIPROCAL_BITS) / (length ? length : 1);
+    for (int axis = 0; axis < 3; axis++) {
+        int32_t scaled = out->mean[axis] * (int32_t)reciprocal;
+        out->direction[axis] = scaled >> (POSTURE_RECIPROCAL_BITS - POSTURE_UNIT_FRACTION);
+    }
+}
+
+/* A segment's acceleration along the mean direction of two segments in a row. */
+static int32_t along(const segment *of, const segment *pair)
+{
+    int32_t sum = 0;
     for (int axis = 0; axis < 3; axis++)
-        out->direction[axis] =
-            mean[axis] * reciprocal >> (POSTURE_RECIPROCAL_BITS - POSTURE_UNIT_FRACTION);
+        sum += of->mean[axis] * (pair[0].direction[axis] + pair[1].direction[axis]);
+    return sum >> (POSTURE_UNIT_FRACTION + 1);
 }
 
 /* One feature of the catalogue. Only those that the model picks are computed. */
@@ -43,14 +61,19 @@ static int32_t derived(size_t index, const int32_t *words, const segment *segmen
     }
     index -= FC_LENGTH(posture_variance_columns);
 
-    if (index < POSTURE_SEGMENTS)
-        return segments[index].length;
-    index -= POSTURE_SEGMENTS;
+    if (index < FC_LENGTH(posture_pairs)) {
+        const uint8_t *pair = posture_pairs[index];
+        uint32_t turn = distance(segments[pair[0]].direction, segments[pair[1]].direction);
+        return (int32_t)(turn >> (POSTURE_UNIT_FRACTION - POSTURE_FRACTION));
+    }
+    index -= FC_LENGTH(posture_pairs);
 
-    const int32_t *a = segments[posture_pairs[index][0]].direction;
-    const int32_t *b = segments[posture_pairs[index][1]].direction;
-    uint32_t turn = length(a[0] - b[0], a[1] - b[1], a[2] - b[2]);
-    return (int32_t)(turn >> (POSTURE_UNIT_FRACTION - POSTURE_FRACTION));
+    if (index < STEPS)
+        return (int32_t)distance(segments[index + 1].mean, segments[index].mean);
+    index -= STEPS;
+
+    const segment *end = index < POSTURE_SEGMENTS ? segments : segments + POSTURE_SEGMENTS - 2;
+    return along(&segments[index % POSTURE_SEGMENTS], end);
 }
 
 static void standardise(const int32_t *words, int16_t *inputs)
