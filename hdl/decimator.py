@@ -17,8 +17,8 @@ class Decimator(wiring.Component):
     on the oldest sample, and an axis is filtered by taking it once round. After a reset the first
     sample is written all the way round, so nothing from before the reset is ever read.
 
-    A sample takes 3 clocks to store (the first, 192), and an output 205 to compute: from 200 Hz
-    to 32 Hz, 36 clocks a sample on average. Samples are still taken while an output waits.
+    A sample takes 3 clocks to store (the first, 192), and an output 202 to compute: from 200 Hz
+    to 32 Hz, 35 clocks a sample on average. Samples are still taken while an output waits.
     """
 
     i: In(stream.Signature(SAMPLE))

@@ -118,5 +118,5 @@ class Trigger(wiring.Component):
 
 
 def _exceeds(a: Value, b: Value) -> Value:
-    """a > b, as the borrow of b - a. For `>`, Yosys would build a test for equality beside it."""
-    return (b - a)[-1]
+    """a > b, as one carry chain. For `>`, Yosys would build a test for equality beside it."""
+    return (a + ~b)[-1]
