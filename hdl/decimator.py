@@ -38,6 +38,8 @@ class Decimator(wiring.Component):
         primed = Signal()
         # Ticks from the sample being stored to the next output. Below `up`, it is the phase.
         due = Signal(range(max(delay + 1, down)), init=delay)
+        filtering = Signal()
+        next_due = due + Mux(filtering, down - up, -up)
         last_axis = axis == _AXES - 1
         next_axis = Mux(last_axis, 0, axis + 1)
 
@@ -67,7 +69,7 @@ class Decimator(wiring.Component):
         with m.If(self.o.ready):
             m.d.sync += self.o.valid.eq(0)
 
-        with m.FSM():
+        with m.FSM() as fsm:
             with m.State("STORE"), m.If(self.i.valid):
                 m.d.comb += store.en.eq(1)
                 m.d.sync += axis.eq(next_axis)
@@ -79,7 +81,7 @@ class Decimator(wiring.Component):
                     with m.If(due < up):
                         m.next = "WAIT"
                     with m.Else():
-                        m.d.sync += due.eq(due - up)
+                        m.d.sync += due.eq(next_due)
 
             with m.State("WAIT"), m.If(~self.o.valid):
                 m.next = "FILTER"
@@ -102,9 +104,10 @@ class Decimator(wiring.Component):
                 ]
                 m.next = "FILTER"
                 with m.If(last_axis):
-                    m.d.sync += [self.o.valid.eq(1), due.eq(due + (down - up))]
+                    m.d.sync += [self.o.valid.eq(1), due.eq(next_due)]
                     m.next = "STORE"
 
+        m.d.comb += filtering.eq(~fsm.ongoing("STORE"))
         return m
 
 
