@@ -102,3 +102,8 @@ def seconds(model: Model, ticks: ArrayLike) -> np.ndarray:
     classifier = model.classifier
     delay_s = classifier.delay_s if isinstance(classifier, StreamClassifier) else 0.0
     return np.asarray(ticks) / classifier.rate_hz - delay_s
+
+
+def channels(model: Model) -> int:
+    """The columns of the stream that a model takes: three, or six with the gyroscope's."""
+    return model.classifier.channels if isinstance(model.classifier, StreamClassifier) else 3

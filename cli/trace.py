@@ -1,0 +1,69 @@
+"""What a plot needs of a recording, gathered as it streams by, in constant memory."""
+
+import numpy as np
+
+from ..golden.detector import Step
+from ..golden.events import SCORE_FRACTION
+from ..golden.formats import COUNTS_PER_G, FORMATS, SENSOR_RATE_HZ
+
+DIMENSIONS = tuple(name for name in FORMATS.names if name.startswith("fd"))
+_BINS = 8192
+
+
+class Envelope:
+    """The lowest and highest values in each bin of time, so that no peak is lost at any length.
+
+    A bin starts one sensor sample wide, and doubles whenever the bins run out. Empty ones are NaN.
+    """
+
+    def __init__(self, columns: int) -> None:
+        self.width_s = 1 / SENSOR_RATE_HZ
+        self.low = self.high = np.empty((0, columns), dtype=np.float32)
+
+    @property
+    def times_s(self) -> np.ndarray:
+        """The middle of the sensor samples in each bin."""
+        return (np.arange(len(self.low)) + 0.5) * self.width_s - 0.5 / SENSOR_RATE_HZ
+
+    def add(self, times_s: np.ndarray, values: np.ndarray) -> None:
+        """Take a row of `values` for each time."""
+        if not len(times_s):
+            return
+        middles = times_s + 0.5 / SENSOR_RATE_HZ
+        while middles.max() / self.width_s >= _BINS:
+            self._extend(len(self.low) + len(self.low) % 2)
+            self.low = np.fmin(self.low[::2], self.low[1::2])
+            self.high = np.fmax(self.high[::2], self.high[1::2])
+            self.width_s *= 2
+        bins = (middles / self.width_s).astype(np.int64)
+        self._extend(bins.max() + 1)
+        firsts = np.flatnonzero(np.diff(bins, prepend=-1))
+        np.fmin.at(self.low, bins[firsts], np.minimum.reduceat(values, firsts))
+        np.fmax.at(self.high, bins[firsts], np.maximum.reduceat(values, firsts))
+
+    def _extend(self, length: int) -> None:
+        empty = np.full((max(0, length - len(self.low)), self.low.shape[1]), np.nan, np.float32)
+        self.low, self.high = np.vstack([self.low, empty]), np.vstack([self.high, empty])
+
+
+class Trace:
+    """The signal (x, y, z and magnitude, in g), the fractal dimensions and the score."""
+
+    def __init__(self) -> None:
+        self.signal = Envelope(4)
+        self.dimensions = Envelope(len(DIMENSIONS))
+        self.scores = Envelope(1)
+
+    def add_samples(self, start_s: float, samples: np.ndarray) -> None:
+        values = np.empty((4, len(samples)), dtype=np.float32)
+        values[:3] = samples.T[:3] / np.float32(COUNTS_PER_G)
+        values[3] = np.linalg.norm(values[:3], axis=0)
+        self.signal.add(start_s + np.arange(len(samples)) / SENSOR_RATE_HZ, values.T)
+
+    def add_step(self, times_s: np.ndarray, step: Step) -> None:
+        """Take an engine's decisions. Of several kinds of score, the first is kept."""
+        scores = np.column_stack([step.decisions.scores])[:, :1]
+        self.scores.add(times_s, scores / 2**SCORE_FRACTION)
+        if step.features is not None:
+            columns = [FORMATS.names.index(name) for name in DIMENSIONS]
+            self.dimensions.add(times_s, step.features[:, columns])
