@@ -17,6 +17,8 @@ REPEAT_MS = 250
 REPLAY_TIMEOUT_MS = 5000
 """A device that gets no `Replay` for this long goes back to its sensor."""
 
+FROM_HOST = 0x80
+"""The bit of a message's type that is set when the host sends it."""
 MAX_VALUES = 48
 """The most values in a `Samples` or a `Replay`: 16 samples of three axes, or 8 of six."""
 GYRO_FULL_SCALE_DPS = 2000
@@ -64,7 +66,7 @@ class State(IntEnum):
 
 @dataclass(frozen=True, slots=True)
 class Message:
-    """The payload of a frame. Types below 0x80 come from the device, the others from the host."""
+    """The payload of a frame."""
 
     TYPE: ClassVar[int]
 

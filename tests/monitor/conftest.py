@@ -1,0 +1,136 @@
+import io
+import json
+import os
+import sqlite3
+import subprocess
+import sys
+from contextlib import ExitStack, closing
+
+import pytest
+
+from fallcore.cli import main
+from fallcore.monitor import courier, run
+from fallcore.monitor.alert_log import AlertLog
+from fallcore.monitor.destination import destinations
+from fallcore.monitor.dispatcher import Dispatcher
+from fallcore.monitor.report import Lines
+from fallcore.monitor.station import Station
+from support.fake_device import Cable, FakeDevice
+from support.servers import Webhook, wait_until
+
+
+@pytest.fixture(autouse=True)
+def _nothing_of_the_developers(monkeypatch, tmp_path):
+    """No test may reach a real carer, a proxy or the real log."""
+    for name in list(os.environ):
+        if name == "FALLCORE_NOTIFY" or name.lower().endswith("_proxy"):
+            monkeypatch.delenv(name)
+    monkeypatch.setattr(run, "user_data_path", lambda name: tmp_path / name)
+
+
+@pytest.fixture
+def stack():
+    with ExitStack() as stack:
+        yield stack
+
+
+@pytest.fixture
+def webhook(stack):
+    return lambda *behave: stack.enter_context(closing(Webhook(*behave)))
+
+
+@pytest.fixture
+def hook(webhook):
+    return webhook()
+
+
+@pytest.fixture
+def device():
+    return FakeDevice()
+
+
+@pytest.fixture
+def cable(stack, tmp_path):
+    def plug(device, **options):
+        cable = Cable(device, tmp_path / "tty", **options)
+        stack.callback(cable.unplug)
+        return cable
+
+    return plug
+
+
+@pytest.fixture
+def query(tmp_path):
+    """Rows from the log of `monitor` and of `process`."""
+
+    def rows(sql):
+        with closing(sqlite3.connect(tmp_path / "log.db")) as db:
+            return db.execute(sql).fetchall()
+
+    return rows
+
+
+class Monitor:
+    """A monitor in this process, on the device's clock."""
+
+    def __init__(self, path, device, urls, recorder=None, **options):
+        self.device, self.output = device, io.StringIO()
+        self.log = AlertLog(path)
+        self.report = Lines(self.output, as_json=True)
+        to = destinations(dict.fromkeys(urls, "a test"))
+        self.dispatcher = Dispatcher(self.log, to, self.report, clock=device.clock, **options)
+        self.station = Station(device, self.dispatcher, self.report, recorder=recorder)
+
+    def run(self, seconds):
+        end = self.device.clock() + seconds
+        while self.device.clock() < end:
+            self.station.step()
+
+    def settle(self, seconds=1):
+        """Run, then wait until the destinations have all that has been released."""
+        self.run(seconds)
+        wait_until(lambda: not any(self.dispatcher.owed().values()))
+
+    def stop(self):
+        self.dispatcher.close()
+        self.report.close()
+        self.log.close()
+        return [json.loads(line) for line in self.output.getvalue().splitlines()]
+
+
+@pytest.fixture
+def monitor(stack, tmp_path, device, monkeypatch):
+    monkeypatch.setattr(courier, "FIRST_RETRY_S", 0.01)
+
+    def start(*urls, port=device, **options):
+        started = Monitor(tmp_path / "log.db", port, urls, **options)
+        stack.callback(started.stop)
+        return started
+
+    return start
+
+
+@pytest.fixture
+def command(capsys):
+    """Runs `fallcore monitor` here, and gives its status, stdout and stderr."""
+
+    def run(*arguments):
+        with pytest.raises(SystemExit) as exit_:
+            main(["monitor", *map(str, arguments)])
+        return (exit_.value.code or 0, *capsys.readouterr())
+
+    return run
+
+
+@pytest.fixture
+def process(stack, tmp_path):
+    """Starts `fallcore monitor` on the cable, as a process that can be killed."""
+
+    def start(*arguments, stdout=subprocess.DEVNULL):
+        place = ["--port", tmp_path / "tty", "--log", tmp_path / "log.db"]
+        program = [sys.executable, "-m", "fallcore.cli", "monitor", *place, *arguments]
+        started = stack.enter_context(subprocess.Popen(program, stdout=stdout))
+        stack.callback(started.kill)
+        return started
+
+    return start
