@@ -16,13 +16,14 @@ from .ctext import array, defines, header
 KINDS = {FALL: "FC_FALL", PRE_FALL: "FC_PRE_FALL"}
 
 _ROOT_INPUT_BITS = ((3 * formats.FULL_SCALE**2).bit_length() + 1) // 2 * 2
-_ROOT_STEPS = 128
-"""Chords across the root's inputs. With these, at 1 g, two estimates in three need no correction."""
+_ROOT_STEPS = 256
+"""Chords across the inputs of the root. Fewer would leave more estimates to be corrected."""
+_ROOT_GUARD_BITS = 2
 
 _FROM_FORMATS = (
-    *("SENSOR_RATE_HZ", "RATE_HZ", "COUNTS_PER_G", "FULL_SCALE", "WINDOW", "WINDOW_BITS"),
-    *("SEGMENT", "TAIL", "VARIANCE_FRACTION", "LOG_FRACTION", "LOG_TABLE_BITS", "LOG_FLOOR"),
-    *("RECIPROCAL_FRACTION", "GAIN_FRACTION"),
+    *("SENSOR_RATE_HZ", "RATE_HZ", "COUNT_BITS", "COUNTS_PER_G", "FULL_SCALE", "WINDOW"),
+    *("WINDOW_BITS", "SEGMENT", "TAIL", "VARIANCE_FRACTION", "LOG_FRACTION", "LOG_TABLE_BITS"),
+    *("LOG_FLOOR", "RECIPROCAL_FRACTION", "GAIN_FRACTION"),
 )
 _FROM_WAVELET = (
     *("levels", "taps", "magnitude_fraction", "detail_fraction", "tap_fraction", "detail_shift"),
@@ -82,10 +83,11 @@ def tables_header() -> str:
     _check_sums()
     step = (1 << _ROOT_INPUT_BITS) // _ROOT_STEPS
     first = _ROOT_STEPS // 4  # Inputs are shifted, two bits at a time, into the top three quarters.
-    fraction = 2 * FORMATS.magnitude_fraction
+    fraction = 2 * (FORMATS.magnitude_fraction + _ROOT_GUARD_BITS)
     roots = [math.isqrt(index * step << fraction) for index in range(first, _ROOT_STEPS + 1)]
     levels = range(FORMATS.levels + 1)
     root = {"input_bits": _ROOT_INPUT_BITS, "step_bits": step.bit_length() - 1, "first": first}
+    root["guard_bits"] = _ROOT_GUARD_BITS
     return header(
         "fc_tables.h",
         "#include <stdint.h>",

@@ -36,6 +36,9 @@ def _method_source(model: Model) -> str:
 
 def _model_source(model: Model) -> str:
     windowing = model.windowing or SLIDING
+    for rule in model.rules:
+        if not -(1 << 31) <= rule.threshold < 1 << 31 or rule.hold_off < 0:
+            raise InputError(f"{rule} needs a signed 32-bit threshold and a hold-off of 0 or more")
     rules = ", ".join(
         f"{{{KINDS[rule.kind]}, {integer(rule.threshold, 'threshold')}, "
         f"{integer(rule.hold_off, 'hold_off')}}}"

@@ -28,7 +28,7 @@ class Image:
 
     @cached_property
     def binary(self) -> bytes:
-        """Code, constants and first values of variables, flat, as a flash memory would hold them."""
+        """Code, constants and first values of variables, flat, as flash would hold them."""
         flat = bytearray()
         for address, content in sorted(self._loaded.items()):
             flat += bytes(address - self.origin - len(flat)) + content

@@ -5,7 +5,7 @@
 #include "fallcore.h"
 
 /* Define this as 1 on a core that multiplies a bit at a time: shifts, adds and tables then stand
- * in for the features' multiplications. The results are the same. */
+ * in for most multiplications. The results are the same. */
 #ifndef FC_SLOW_MULTIPLY
 #if defined(__riscv) && !defined(__riscv_mul)
 #define FC_SLOW_MULTIPLY 1
@@ -27,6 +27,9 @@ typedef char fc_right_shift_rounds_down[(-3 >> 1) == -2 ? 1 : -1];
 
 /* log2 with FC_LOG_FRACTION fraction bits. Zero counts as one. */
 int32_t fc_log2(uint64_t value);
+
+/* The sum of `count` products, which must fit 32 bits. */
+int32_t fc_dot(const int8_t *weights, const int16_t *values, size_t count);
 
 static inline int32_t fc_clamp(int32_t value, int32_t low, int32_t high)
 {

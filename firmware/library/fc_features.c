@@ -24,7 +24,8 @@ static inline uint64_t spread(moments of, int count_bits, int alignment)
 
 static inline int32_t variance(uint64_t spread, int count_bits)
 {
-    uint32_t over_n = (uint32_t)(spread >> (count_bits + FC_SPREAD_FRACTION - FC_VARIANCE_FRACTION));
+    int shift = count_bits + FC_SPREAD_FRACTION - FC_VARIANCE_FRACTION;
+    uint32_t over_n = (uint32_t)(spread >> shift);
     return (int32_t)(over_n + (over_n >> count_bits));
 }
 
@@ -61,8 +62,10 @@ static moments measure(const fc_sample *sample, int32_t *magnitudes, int32_t *wo
             sum_x += x, sum_y += y, sum_z += z;
             sum_squares += squares, sum_rests += rest;
             all.sum += (int32_t)magnitude;
-            largest = magnitude > largest ? magnitude : largest;
-            smallest = magnitude < smallest ? magnitude : smallest;
+            if (FC_RARELY(magnitude > largest))
+                largest = magnitude;
+            if (FC_RARELY(magnitude < smallest))
+                smallest = magnitude;
             *magnitudes++ = (int32_t)magnitude;
         }
         /* A root's square is what went in less what was left, so none is multiplied out. */

@@ -53,11 +53,14 @@ static inline int fc_headroom(uint32_t squares)
 #if defined(__GNUC__) && (defined(__ARM_FEATURE_CLZ) || defined(__x86_64__))
     return (__builtin_clz(squares) - (32 - FC_ROOT_INPUT_BITS)) & ~1;
 #else
-    int shift = FC_ROOT_INPUT_BITS - 18; /* Right for 1 g to 2 g, and a step from most others. */
-    while (squares >> (FC_ROOT_INPUT_BITS - shift))
-        shift -= 2;
-    while (!(squares >> (FC_ROOT_INPUT_BITS - 2 - shift)))
-        shift += 2;
+    const uint32_t one_g = (uint32_t)FC_COUNTS_PER_G * FC_COUNTS_PER_G;
+    int shift = FC_ROOT_INPUT_BITS - 2 * FC_COUNT_BITS - 2 * (squares >= one_g);
+    if (FC_RARELY(squares - one_g / 4 >= 4 * one_g - one_g / 4)) { /* Outside 0.5 g to 2 g. */
+        while (squares >> (FC_ROOT_INPUT_BITS - shift))
+            shift -= 2;
+        while (!(squares >> (FC_ROOT_INPUT_BITS - 2 - shift)))
+            shift += 2;
+    }
     return shift;
 #endif
 }
@@ -66,15 +69,16 @@ static inline int fc_headroom(uint32_t squares)
  * high, and is most often right. The remainder is small, so it survives wrapping at 32 bits. */
 static inline uint32_t fc_magnitude(uint32_t squares, uint32_t *rest)
 {
-    uint32_t root = 0, left = 0;
-    if (squares) {
-        int shift = fc_headroom(squares);
-        uint32_t scaled = squares << shift, along = scaled & ((UINT32_C(1) << FC_ROOT_STEP_BITS) - 1);
-        const uint32_t *entry = fc_root_table + ((scaled >> FC_ROOT_STEP_BITS) - FC_ROOT_FIRST);
-        root = (entry[0] + ((entry[1] - entry[0]) * along >> FC_ROOT_STEP_BITS)) >> (shift >> 1);
-        for (left = (squares << 2 * FC_MAGNITUDE_FRACTION) - root * root; left > 2 * root; root++)
-            left -= 2 * root + 1;
-    }
+    if (FC_RARELY(!squares))
+        return *rest = 0;
+    int shift = fc_headroom(squares);
+    uint32_t scaled = squares << shift, along = scaled % (UINT32_C(1) << FC_ROOT_STEP_BITS);
+    const uint32_t *entry = fc_root_table + ((scaled >> FC_ROOT_STEP_BITS) - FC_ROOT_FIRST);
+    uint32_t chord = entry[0] + ((entry[1] - entry[0]) * along >> FC_ROOT_STEP_BITS);
+    uint32_t root = chord >> FC_ROOT_GUARD_BITS >> (shift >> 1);
+    uint32_t left = (squares << 2 * FC_MAGNITUDE_FRACTION) - root * root;
+    for (; FC_RARELY(left > 2 * root); root++)
+        left -= 2 * root + 1;
     *rest = left;
     return root;
 }

@@ -100,12 +100,10 @@ int32_t fc_classify(const int32_t words[FC_WORDS], const fc_sample *window,
     size_t width = INPUTS;
     for (size_t layer = 0; layer < FC_LENGTH(model_shifts); layer++) {
         const int16_t *from = values[layer % 2];
-        const int8_t *weight = model_weights[layer];
+        const int8_t *weights = model_weights[layer];
         int shift = model_shifts[layer];
-        for (size_t j = 0; j < model_bias_lengths[layer]; j++) {
-            int32_t sum = INT32_C(1) << shift >> 1;
-            for (size_t i = 0; i < width; i++)
-                sum += *weight++ * (int32_t)from[i];
+        for (size_t j = 0; j < model_bias_lengths[layer]; j++, weights += width) {
+            int32_t sum = fc_dot(weights, from, width) + (INT32_C(1) << shift >> 1);
             output = (sum >> shift) + model_bias[layer][j];
             values[(layer + 1) % 2][j] = (int16_t)fc_clamp(output, 0, METHOD_LIMIT);
         }

@@ -1,0 +1,5 @@
+    .section .vectors, "ax"
+    .global reset
+reset:
+    la sp, stack_top
+    tail start
