@@ -17,13 +17,12 @@ from amaranth.lib import wiring
 from filelock import FileLock
 
 from ..golden.files import cache_folder, digest
+from ..hdl.axi import MODULE, AxiAccelerator
 from ..hdl.design import Design
 from . import harness, toolchain
 from .reports import critical_path, read_nextpnr
 from .targets import Router, Target, find_target
 from .verilog import to_verilog
-
-TOP = "fallcore_accel"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,11 +58,9 @@ def fit(
     if device.router:
         toolchain.locate(device.router.tool)  # Miss it now, and not after synthesis.
     if isinstance(design, Design):
-        from ..hdl.axi import AxiAccelerator
-
         design = AxiAccelerator(design)
-    folder = _synthesise(to_verilog(design, TOP), device)
-    core = json.loads((folder / "netlist.json").read_text())["modules"][TOP]
+    folder = _synthesise(to_verilog(design, MODULE), device)
+    core = json.loads((folder / "netlist.json").read_text())["modules"][MODULE]
     cells = dict(sorted(Counter(cell["type"] for cell in core["cells"].values()).items()))
     size = device.count(cells)
     result = Fit(
@@ -84,7 +81,7 @@ def _synthesise(verilog: str, target: Target) -> Path:
     # The `check` step only names cells, slowly. Naming the flip-flops is enough to read a path.
     script = f"""
         read_verilog top.v
-        {target.synthesis} -top {TOP} -run :check
+        {target.synthesis} -top {MODULE} -run :check
         check -assert
         rename -wire -suffix _ff t:*FF* t:FD*
         setattr -unset src
@@ -131,7 +128,7 @@ def _nextpnr(
     parent: Path, step: str, module: dict[str, Any], router: Router, options: list[str]
 ) -> Path:
     """Run nextpnr and return its log. Its refusal of a design is a result, and is kept."""
-    netlist = json.dumps({"modules": {TOP: module}})
+    netlist = json.dumps({"modules": {MODULE: module}})
     arguments = ["--json", "input.json", *router.arguments, *options]
 
     def make(folder: Path) -> None:

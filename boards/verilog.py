@@ -21,6 +21,8 @@ memory_collect
 opt -keepdc
 wreduce -keepdc
 opt_clean -purge
+splitnets -driver
+opt_clean -purge
 write_verilog -noattr top.v
 """
 
@@ -36,4 +38,13 @@ def to_verilog(component: wiring.Component, name: str) -> str:
             (folder / "script.ys").write_text(_SCRIPT)
             toolchain.run("yosys", ["-s", "script.ys"], folder)
             write_atomically(cached, (folder / "top.v").read_bytes())
-    return cached.read_text()
+    return _tidy(cached.read_text(), name, list(component.signature.members))
+
+
+def _tidy(verilog: str, name: str, members: list[str]) -> str:
+    """Drop Yosys's banner, which holds a path, and list the ports in the order of their members."""
+    header, _, body = verilog[verilog.index(f"module {name}(") :].partition(");")
+    ports = [port.strip() for port in header.partition("(")[2].split(",")]
+    order = {member: place for place, member in enumerate(["clk", "rst", *members])}
+    ports.sort(key=lambda port: order.get(port.partition("__")[0], len(order)))
+    return f"module {name}(\n  " + ",\n  ".join(ports) + f"\n);{body}"

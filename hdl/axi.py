@@ -7,6 +7,9 @@ from amaranth.lib.wiring import In, Out
 from .accelerator import Accelerator
 from .design import Design
 
+MODULE = "fallcore_accel"
+"""The name under which the accelerator is exported."""
+
 
 class AxiAccelerator(wiring.Component):
     """`Accelerator` with the port names that vendors' tools recognise. It adds no logic.

@@ -15,11 +15,20 @@ struct Chance {
     }
 };
 
+// Counts the bits that change in registers and memories, which are all that a commit updates.
+struct Toggles {
+    int64_t *total;
+    void on_update(size_t chunks, const uint32_t *before, const uint32_t *after, size_t row = 0) {
+        for (size_t n = 0; n < chunks; n++)
+            *total += __builtin_popcount(before[row * chunks + n] ^ after[n]);
+    }
+};
+
 // One clock. step() would evaluate the logic again after each commit, to no effect here.
-void tick(cxxrtl_design::p_top &top) {
+void tick(cxxrtl_design::p_top &top, Toggles toggles) {
     top.p_clk.set(true);
     top.eval();
-    top.commit();
+    toggles.total ? top.commit(toggles) : top.commit();
 }
 
 }  // namespace
@@ -32,6 +41,7 @@ struct Job {
     int64_t beat_count, word_room, words_after_reset, patience;
     uint64_t seed;
     uint32_t source_stalls, sink_stalls;
+    int64_t *toggles;       // Null unless they are to be counted.
 };
 
 // Returns the number of words delivered, or -1 if nothing moved for `patience` clocks.
@@ -64,7 +74,7 @@ extern "C" int64_t run(const Job *job) {
             offering = false;
             if (reset) wanted = received + job->words_after_reset;
         }
-        tick(*top);
+        tick(*top, {job->toggles});
     }
     return received;
 }

@@ -47,6 +47,7 @@ class _Job(ctypes.Structure):
         ("seed", ctypes.c_uint64),
         ("source_stalls", ctypes.c_uint32),
         ("sink_stalls", ctypes.c_uint32),
+        ("toggles", ctypes.c_void_p),
     )
 
 
@@ -88,6 +89,12 @@ class CompiledAccelerator:
         # Two windows in flight can finish in uneven pairs, so average over an even number.
         return Timing(int(ends[0] - trace.accepted[0] + 1), int(-((ends[3] - ends[7]) // 4)))
 
+    def toggles(self, windows: ArrayLike) -> int:
+        """The bits that flip in registers and memories while `windows` stream through."""
+        total = ctypes.c_int64()
+        self._run(to_beats(as_windows(windows)), toggles=ctypes.addressof(total))
+        return total.value
+
     def run(
         self, beats: ArrayLike, *, source_stalls: float = 0, sink_stalls: float = 0, seed: int = 0
     ) -> Trace:
@@ -95,6 +102,16 @@ class CompiledAccelerator:
 
         Each side stalls at random, in the given share of the clocks.
         """
+        return self._run(beats, source_stalls, sink_stalls, seed)
+
+    def _run(
+        self,
+        beats: ArrayLike,
+        source_stalls: float = 0,
+        sink_stalls: float = 0,
+        seed: int = 0,
+        toggles: int | None = None,
+    ) -> Trace:
         beats = np.ascontiguousarray(beats, dtype=np.uint64)
         per_window = len(self.design.formats.words)
         packets = np.flatnonzero(beats & LAST)
@@ -111,6 +128,7 @@ class CompiledAccelerator:
             seed,
             round(source_stalls * 65536),
             round(sink_stalls * 65536),
+            toggles,
         )
         count = self._library.run(ctypes.byref(job))
         if count < 0:

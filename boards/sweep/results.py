@@ -1,0 +1,114 @@
+"""A sweep's rows, and their JSON and CSV files."""
+
+import csv
+import dataclasses
+import io
+import json
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal
+
+from ...golden.errors import InputError
+from ...golden.files import write_atomically
+
+FORMAT = "fallcore-sweep"
+FORMAT_VERSION = 1
+MAX_BYTES = 256 << 20
+
+Status = Literal["ok", "refused", "does-not-fit", "differs", "failed"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Row:
+    """One design on one target. What could not be measured is None; docs/designs.md has the key."""
+
+    design: str
+    target: str
+    status: Status = "ok"
+    reason: str | None = None
+    equals_golden: bool | None = None
+    latency: int | None = None
+    interval: int | None = None
+    luts: int | None = None
+    flip_flops: int | None = None
+    dsps: int | None = None
+    block_rams: float | None = None
+    logic_cells: int | None = None
+    clock_mhz: float | None = None
+    latency_us: float | None = None
+    time_per_window_us: float | None = None
+    error_fd: float | None = None
+    error_approximation_g: float | None = None
+    error_mean_g: float | None = None
+    error_variance_g2: float | None = None
+    toggles_per_window: int | None = None
+    pareto: bool = False
+    knobs: dict[str, Any]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sweep:
+    """The rows, with the windows that were simulated and the tools that were run."""
+
+    stimulus: str
+    windows: int
+    tools: list[str]
+    rows: list[Row]
+
+    def to_json(self) -> dict[str, Any]:
+        return {"format": FORMAT, "format_version": FORMAT_VERSION} | dataclasses.asdict(self)
+
+    def save(self, folder: str | os.PathLike[str]) -> list[Path]:
+        """Write sweep.json, sweep.csv and the plot pareto.png; return their paths."""
+        from .plot import draw
+
+        paths = [Path(folder, name) for name in ("sweep.json", "sweep.csv", "pareto.png")]
+        write_atomically(paths[0], json.dumps(self.to_json(), indent=2) + "\n")
+        write_atomically(paths[1], self._to_csv())
+        draw(self.rows, paths[2])
+        return paths
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> "Sweep":
+        """Open a sweep.json written by this release or an earlier one."""
+        try:
+            with Path(path).open("rb") as file:
+                content = file.read(MAX_BYTES + 1)
+            if len(content) > MAX_BYTES:
+                raise InputError(f"{path}: over {MAX_BYTES >> 20} MiB, so not a sweep's results")
+            stored = json.loads(content)
+            if stored["format"] != FORMAT:
+                raise KeyError("format")
+            if stored["format_version"] > FORMAT_VERSION:
+                raise InputError(f"{path}: written by a later fallcore; upgrade to open it")
+            return cls(
+                stimulus=stored["stimulus"],
+                windows=stored["windows"],
+                tools=stored["tools"],
+                rows=[Row(**row) for row in stored["rows"]],
+            )
+        except InputError:
+            raise
+        except OSError as error:
+            raise InputError(f"cannot read {path}: {error.strerror}") from None
+        except (ValueError, KeyError, TypeError, RecursionError):
+            raise InputError(f"{path}: damaged, or not the sweep.json of a sweep") from None
+
+    def _to_csv(self) -> str:
+        records = []
+        for row in self.rows:
+            record = dataclasses.asdict(row)
+            knobs = record.pop("knobs")
+            records.append({name: _cell(value) for name, value in (record | knobs).items()})
+        text = io.StringIO()
+        writer = csv.DictWriter(text, list({name: None for record in records for name in record}))
+        writer.writeheader()
+        writer.writerows(records)
+        return text.getvalue()
+
+
+def _cell(value: object) -> object:
+    """A refused knob is the user's text, which a spreadsheet must not take for a formula."""
+    is_formula = isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r"))
+    return f"'{value}" if is_formula else value

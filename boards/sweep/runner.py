@@ -1,0 +1,161 @@
+"""Running a sweep: sharing out the jobs, caching their results, and joining them into rows."""
+
+import dataclasses
+import json
+import logging
+import os
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import as_completed
+from contextlib import AbstractContextManager
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from ...golden.errors import InputError
+from ...golden.files import cache_folder, digest, write_atomically
+from ...hdl.design import Design
+from .. import toolchain
+from ..stimulus import recorded_windows, wearer_windows
+from ..targets import find_target
+from . import measure
+from .grid import Refused, expand
+from .measure import Fields
+from .pareto import front
+from .results import Row, Sweep
+from .workers import cluster_workers, local_workers
+
+log = logging.getLogger(__name__)
+
+NO_TARGET = "none"
+"""In place of a target: simulate, and do not synthesise."""
+
+
+def run_sweep(
+    designs: Sequence[Design],
+    targets: Sequence[str] = ("ecp5",),
+    *,
+    grid: Mapping[str, Sequence[Any]] | None = None,
+    sample: int | None = None,
+    seed: int = 0,
+    route: bool = True,
+    recording: str | os.PathLike[str] | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: Callable[[float, float], None] = lambda done, total: None,
+) -> Sweep:
+    """Measure each design, with each combination of `grid`, on each target.
+
+    The options are those of `fallcore sweep`. A point that is impossible, does not fit or fails
+    is a row with its reason.
+    """
+    if jobs is not None and jobs < 1:
+        raise InputError(f"jobs must be at least 1, not {jobs}")
+    tools = dict(map(_tools_of, targets or [NO_TARGET]))
+    points = expand(designs, grid or {}, sample, seed)
+    possible = [point for point in points if isinstance(point, Design)]
+    windows = wearer_windows() if recording is None else recorded_windows(recording)
+
+    # Long jobs go first, so that no core is left with one at the end: fits, the widest in front.
+    work: dict[tuple[Design, str], _Job] = {}
+    for design in sorted(possible, key=lambda d: (d.lanes, d.overlap, d.pipelined), reverse=True):
+        for target in [target for target in tools if target != NO_TARGET]:
+            key = _key(design, target, str(route), *tools[target])
+            work[design, target] = _Job(key, (measure.implement, design, target, route))
+    stimulus = digest(windows.tobytes())
+    for design in possible:
+        work[design, NO_TARGET] = _Job(_key(design, stimulus), (measure.simulate, design, windows))
+
+    workers = local_workers(jobs) if scheduler is None else cluster_workers(scheduler)
+    _finish(list(work.values()), workers, progress)
+
+    rows = []
+    for target in tools:
+        measured = [
+            _refusal(point, target)
+            if isinstance(point, Refused)
+            else _row(point, target, work[point, target].fields | work[point, NO_TARGET].fields)
+            for point in points
+        ]
+        best = {row.design for row in front(measured)}
+        rows += [dataclasses.replace(row, pareto=row.design in best) for row in measured]
+    ours = [f"{name} {version(name)}" for name in ("fallcore", "amaranth")]
+    return Sweep(
+        stimulus="synthetic wearer" if recording is None else Path(recording).name,
+        windows=len(windows),
+        tools=[*ours, *sorted({tool for used in tools.values() for tool in used})],
+        rows=rows,
+    )
+
+
+@dataclasses.dataclass
+class _Job:
+    key: str
+    call: tuple[Any, ...]
+    fields: Fields = dataclasses.field(default_factory=dict)
+
+    @property
+    def path(self) -> Path:
+        return cache_folder("sweep") / f"{self.key}.json"
+
+    def recall(self) -> bool:
+        try:
+            self.fields = json.loads(self.path.read_bytes())
+        except (FileNotFoundError, ValueError):
+            return False
+        return True
+
+    def record(self, fields: Fields) -> None:
+        self.fields = fields
+        if fields.get("status") != "failed":  # It may be the machine's fault: try again next time.
+            write_atomically(self.path, json.dumps(fields))
+
+
+def _finish(
+    jobs: list[_Job],
+    workers: AbstractContextManager[Any],
+    progress: Callable[[float, float], None],
+) -> None:
+    """Give every job its fields. Each is stored as it ends, which lets a killed sweep resume."""
+    waiting = [job for job in jobs if not job.recall()]
+    done = len(jobs) - len(waiting)
+    log.info("%d of %d measurements are cached", done, len(jobs))
+    progress(done, len(jobs))
+    if not waiting:
+        return
+    with workers as executor:
+        sources = measure.sources_digest()
+        running = {executor.submit(measure.attempt, sources, *job.call): job for job in waiting}
+        for future in as_completed(running):
+            try:
+                fields = future.result()
+            except Exception as error:  # A worker died, or the scheduler went away.
+                fields = measure.failure(error)
+            running[future].record(fields)
+            done += 1
+            progress(done, len(jobs))
+
+
+def _tools_of(name: str) -> tuple[str, list[str]]:
+    """A target's proper name, and the tools that it needs, which must be installed."""
+    if name.strip().lower() == NO_TARGET:
+        return NO_TARGET, []
+    target = find_target(name)
+    tools = ["yosys", target.router.tool] if target.router else ["yosys"]
+    return target.name, [toolchain.identity(tool) for tool in tools]
+
+
+def _key(design: Design, *conditions: str) -> str:
+    return digest(measure.sources_digest(), repr(design), *conditions)
+
+
+def _row(design: Design, target: str, fields: Fields) -> Row:
+    if fields.get("clock_mhz") and fields.get("latency"):
+        fields["latency_us"] = round(fields["latency"] / fields["clock_mhz"], 3)
+        fields["time_per_window_us"] = round(fields["interval"] / fields["clock_mhz"], 3)
+    return Row(design=str(design), target=target, knobs=design.knobs, **fields)
+
+
+def _refusal(point: Refused, target: str) -> Row:
+    return Row(
+        design=point.name, target=target, knobs=point.knobs, status="refused", reason=point.reason
+    )
