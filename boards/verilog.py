@@ -1,5 +1,6 @@
 """Turning an Amaranth component into one self-contained Verilog-2005 module."""
 
+import re
 import tempfile
 from pathlib import Path
 
@@ -23,8 +24,12 @@ wreduce -keepdc
 opt_clean -purge
 splitnets -driver
 opt_clean -purge
-write_verilog -noattr top.v
+setattr -unset full_case -unset hdlname
+write_verilog top.v
 """
+
+# Attributes that only record where a signal came from. Others, like `no_rw_check`, guide synthesis.
+_BOOKKEEPING = re.compile(r"^ *\(\* (init|src|unused_bits|enum_\w+) = .*\*\)\n", re.MULTILINE)
 
 
 def to_verilog(component: wiring.Component, name: str) -> str:
@@ -47,4 +52,4 @@ def _tidy(verilog: str, name: str, members: list[str]) -> str:
     ports = [port.strip() for port in header.partition("(")[2].split(",")]
     order = {member: place for place, member in enumerate(["clk", "rst", *members])}
     ports.sort(key=lambda port: order.get(port.partition("__")[0], len(order)))
-    return f"module {name}(\n  " + ",\n  ".join(ports) + f"\n);{body}"
+    return f"module {name}(\n  " + ",\n  ".join(ports) + "\n);" + _BOOKKEEPING.sub("", body)
