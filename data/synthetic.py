@@ -48,7 +48,7 @@ def synthetic_wearer(seed: int = 0, *, fall: bool = True) -> SyntheticWearer:
 
 
 class _Body:
-    """Activities add to `push` (g, in the room's frame) and `angles` (degrees), one after another."""
+    """Each activity in turn adds to `push` (g, in the room's frame) and `angles` (degrees)."""
 
     def __init__(self, random: np.random.Generator) -> None:
         self.random = random

@@ -1,0 +1,149 @@
+"""Dates and clock times, in the usual spellings, as seconds.
+
+Only the time between rows matters. So 01/02/2024 needs no guess: when the date changes, the
+reading that moves it least is the right one. Without a date, the clock is followed past midnight.
+"""
+
+import datetime
+import re
+from contextlib import suppress
+
+import numpy as np
+import pyarrow as pa
+
+from .arrow import bytes_of, to_numpy
+
+_FRACTION = r"(?P<s>\d\d?)(?:[.,:_ -](?P<f>\d{1,9})\d*)?"
+_TAIL = r"\s*(?P<half>[AaPp]\.?[Mm]\.?)?\s*(?:[A-Z]{1,5})?\s*(?P<zone>[+-]\d\d(?::?\d\d)?)?\D*"
+_DATE = r"\d{1,4}[-/._]\w{1,9}[-/._]\d{1,4}"
+_CLOCKS = [
+    re.compile(pattern + _TAIL + year, re.ASCII)
+    for pattern, year in [
+        (rf"(?P<date>{_DATE}[T _:-]+)(?P<h>\d\d?)[-.:_](?P<m>\d\d?)[-.:_]{_FRACTION}", ""),
+        (rf"(?P<date>|[^:]*[^\d:])(?P<h>\d+):(?P<m>\d\d?):{_FRACTION}", r"(?:\d{4})?"),
+        (rf"(?P<date>\d{{8}}[T _-])(?P<h>\d\d)(?P<m>\d\d){_FRACTION}", ""),
+        (rf"(?P<date>)(?P<h>)(?P<m>\d+):{_FRACTION}", ""),
+    ]
+]
+_DAY = re.compile(r"\d{1,4}([-/.])\w{1,9}\1\d{2,4}(?:[ T]+\d\d?:\d\d(?: ?[AP]M)?)?")
+_MONTHS = "ja|ene f m[aä]r|mrz a[pbv]r ma[iy]|mei jun|juin jul|juil a[ugo] s o n d"
+_WEEKDAY = r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*"
+_LONGEST = 64
+_ZEROED = bytes.maketrans(b"123456789", b"0" * 9)
+_DAY_S = 86400
+
+
+def _clock(text: str) -> re.Match[str] | None:
+    if len(text) > _LONGEST:
+        return None
+    return next((match for clock in _CLOCKS if (match := clock.fullmatch(text))), None)
+
+
+def is_clock(text: str) -> bool:
+    """Whether `text` tells the time to a second or better."""
+    return _clock(text) is not None
+
+
+def is_day(text: str) -> bool:
+    """Whether `text` is a date with no time, or with a time that lacks seconds."""
+    return bool(_DAY.fullmatch(text))
+
+
+def _ordinals(date: str) -> dict[str, int]:
+    """The day that `date` means in each order of year, month and day in which it is valid."""
+    date = re.sub(r"^(\d{4})(\d\d)(\d\d)\b", r"\1 \2 \3", date.lower().rstrip("t _"))
+    if days := re.fullmatch(r"(\d{1,5}) days?,?", date):
+        return {"elapsed": int(days[1])}
+    parts = []
+    for word in re.findall(r"[0-9]{1,9}|[^\W\d_]{3,}", re.sub(_WEEKDAY, "", date)):
+        months = [n for n, start in enumerate(_MONTHS.split(), 1) if re.match(start, word)]
+        parts += [int(word)] if word.isdecimal() else months[:1]
+    found = {}
+    for order in ("ymd", "dmy", "mdy", "md"):
+        if len(order) == len(parts):
+            day = dict(zip(order, parts, strict=True))
+            year = day.get("y", 0)
+            with suppress(ValueError):
+                when = datetime.date(year + 2000 * (year < 100), day["m"], day["d"])
+                found[order] = when.toordinal()
+    return found
+
+
+class DateReader:
+    """Reads one column, block after block. A cell that is no time becomes NaN.
+
+    With `whole_ms`, the digits after the seconds count milliseconds: 12:00:01:7 is 7 ms past.
+    """
+
+    def __init__(self, *, whole_ms: bool = False) -> None:
+        self._whole_ms = whole_ms
+        self._days: dict[str, int] = {}
+        self._last_day: tuple[dict[str, int], int] = ({}, 0)
+        self._last_clock = np.nan
+        self._turns = 0.0
+
+    def __call__(self, texts: pa.StringArray) -> np.ndarray:
+        data, offsets = bytes_of(texts)
+        # Cells that differ only in their digits share one match of the patterns.
+        buffers = [None, pa.py_buffer(offsets), pa.py_buffer(data.tobytes().translate(_ZEROED))]
+        shapes = pa.Array.from_buffers(pa.string(), len(texts), buffers).dictionary_encode()
+        kinds = to_numpy(shapes.indices)
+        groups = np.split(np.argsort(kinds, kind="stable"), np.cumsum(np.bincount(kinds))[:-1])
+        seconds = np.full(len(texts), np.nan)
+        turn = 0
+        for shape, rows in zip(shapes.dictionary.to_pylist(), groups, strict=False):
+            # One character for each byte, so that the match's spans index the bytes.
+            if match := _clock(shape.encode().decode("latin-1")):
+                cells = np.lib.stride_tricks.sliding_window_view(data, match.end())[offsets[rows]]
+                seconds[rows] = self._read(cells, match)
+                if len(rows) > len(texts) / 20 and not match["date"].strip("[( "):
+                    turn = _DAY_S if match["h"] else 3600
+        return self._unwrap(seconds, turn) if turn else seconds
+
+    def _read(self, cells: np.ndarray, match: re.Match[str]) -> np.ndarray:
+        def number(group: str) -> np.ndarray:
+            digits = cells[:, slice(*match.span(group))] - np.uint8(ord("0"))
+            return digits @ 10.0 ** np.arange(digits.shape[1])[::-1]
+
+        seconds = number("s")
+        if match["f"]:
+            seconds += number("f") / 10 ** (3 if self._whole_ms else len(match["f"]))
+        # What is left changes once a minute, so Python can afford to read it.
+        cells[:, match.start("s") : max(match.end("s"), match.end("f"))] = ord("0")
+        rest = cells.view(f"S{cells.shape[1]}")[:, 0]
+        starts = np.flatnonzero(np.r_[True, rest[1:] != rest[:-1]])
+        minutes = [self._minute(cells[row].tobytes(), match) for row in starts]
+        return seconds + np.repeat(minutes, np.diff(starts, append=len(cells)))
+
+    def _minute(self, cell: bytes, match: re.Match[str]) -> float:
+        date, h, m, half, zone = (
+            cell[slice(*match.span(group))].decode(errors="replace")
+            for group in ("date", "h", "m", "half", "zone")
+        )
+        minutes = 60 * int(h or 0) + int(m)
+        if half:
+            minutes = minutes % 720 + 720 * (half[0] in "Pp")
+        if zone:
+            minutes -= int(zone[0] + "1") * (60 * int(zone[1:3]) + int(zone[3:].strip(":") or 0))
+        return 60.0 * minutes + _DAY_S * self._day(date)
+
+    def _day(self, date: str) -> int:
+        if date not in self._days:
+            if len(self._days) > 4096:
+                self._days.clear()
+            ordinals, (before, day) = _ordinals(date), self._last_day
+            steps = [ordinals[order] - before[order] for order in ordinals if order in before]
+            self._days[date] = day + min(steps, key=lambda step: (step < 0, abs(step)), default=0)
+            if ordinals:
+                self._last_day = ordinals, self._days[date]
+        return self._days[date]
+
+    def _unwrap(self, seconds: np.ndarray, turn: int) -> np.ndarray:
+        """Add a day (or an hour, for mm:ss) wherever the clock runs from its end to its start."""
+        known = np.flatnonzero(np.isfinite(seconds))
+        steps = np.diff(seconds[known], prepend=self._last_clock)
+        self._last_clock = seconds[known[-1]]
+        turns = turn * np.cumsum((steps < -0.9 * turn).astype(int) - (steps > 0.9 * turn))
+        seconds[known] += self._turns + turns
+        self._turns += turns[-1]
+        return seconds
