@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
+import numpy as np
 import typer
 
 from ..golden.errors import InputError
@@ -11,7 +12,7 @@ from .options import AsJson, DesignName, EngineName, ModelName
 from .reading import ColumnsOption, RateOption, UnitsOption
 
 if TYPE_CHECKING:
-    from ..data import ReadOptions
+    from ..data import Chunk, ReadOptions
     from ..sim.engines import Engine
     from .findings import Findings
     from .trace import Trace
@@ -92,7 +93,8 @@ def _scan(
     from .findings import Findings, find_events, printable
 
     with progress(printable(label)) as report, open_recording(path, options, report) as reader:
-        events = find_events(engine, ((s.start_s, s) for s in reader.segments()), trace)
+        stretches = ((s.start_s, map(_columns, s.chunks())) for s in reader.segments())
+        events = find_events(engine, stretches, trace)
     return Findings(
         path=path,
         rate_hz=reader.rate_hz,
@@ -100,3 +102,8 @@ def _scan(
         events=events,
         warnings=tuple(reader.warnings),
     )
+
+
+def _columns(chunk: "Chunk") -> np.ndarray:
+    """The accelerometer's, then the gyroscope's if the model asked for them."""
+    return chunk.samples if chunk.gyroscope is None else np.hstack([chunk.samples, chunk.gyroscope])
