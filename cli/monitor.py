@@ -14,7 +14,14 @@ def _option(help: str, metavar: str) -> typer.models.OptionInfo:
     return typer.Option(help=help, metavar=metavar, show_default=False)
 
 
+def _keep_stray_arguments(context: typer.Context, value: bool) -> bool:
+    """The parser's own complaint would quote them, and they may be secret URLs."""
+    context.allow_extra_args = True
+    return value
+
+
 def monitor(
+    context: typer.Context,
     port: Annotated[str | None, _option("The board's serial port, as /dev/ttyUSB1.", "P")] = None,
     simulate: Annotated[
         Path | None, _option("Play a recording to the simulated device, then exit.", "FILE")
@@ -28,7 +35,12 @@ def monitor(
     ] = None,
     notify_file: Annotated[Path | None, _option("A file of such URLs, one a line.", "FILE")] = None,
     test_alert: Annotated[
-        bool, typer.Option("--test-alert", help="Send a test to each URL, then exit.")
+        bool,
+        typer.Option(
+            "--test-alert",
+            help="Send a test to each URL, then exit.",
+            callback=_keep_stray_arguments,
+        ),
     ] = False,
     name: Annotated[str, _option("Who wears the device, for the alerts' titles.", "TEXT")] = "",
     grace: Annotated[
@@ -48,11 +60,9 @@ def monitor(
     rate: Annotated[float | None, _option("The recording's rate, as for detect.", "HZ")] = None,
     units: Annotated[str | None, _option("The recording's units, as for detect.", "U")] = None,
     columns: Annotated[str | None, _option("The recording's columns, as for detect.", "C")] = None,
-    # Taken here because the parser's own complaint would quote them, and they may be secret URLs.
-    stray: Annotated[list[str] | None, typer.Argument(hidden=True, metavar="")] = None,
 ) -> None:
     """Listen to a device, and send its alerts to a carer."""
-    if stray:
+    if context.args:
         raise InputError("an argument belongs to no option; give each URL its own --notify")
     if simulate and (port or replay):
         raise InputError("--simulate needs no board; leave out --port and --replay")

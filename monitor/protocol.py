@@ -108,6 +108,7 @@ class Event(Message):
     session: U64
     number: U32
     sample: U32 = 0
+    decided: U32 = 0
     age_ms: U32 = 0
     score: I32 = 0
     fault: U16 = 0

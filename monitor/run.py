@@ -16,6 +16,7 @@ from platformdirs import user_data_path
 from rich.console import Console
 
 from ..golden.errors import InputError, ToolError
+from ..golden.windower import padded
 from .alert_log import AlertLog, LogError
 from .alerts import Alert, check_name, worded
 from .destination import Destination, send_once
@@ -84,7 +85,8 @@ def run_on_port(name: str, settings: Settings, recording: Segments | None = None
         if recording is None:
             _run(port, log, settings, "device", None)
         else:
-            _run(port, log, settings, "replay", lambda station: replay(station, recording))
+            takes = ((start_s, padded(chunks)) for start_s, chunks in recording)
+            _run(port, log, settings, "replay", lambda station: replay(station, takes))
 
 
 def run_on_simulation(
@@ -109,7 +111,9 @@ def _run(
     if not settings.destinations:
         logger.warning("nobody will be notified; add --notify URL")
     with ExitStack() as stack:
-        recorder = settings.record and stack.enter_context(closing(Recorder(settings.record)))
+        recorder = None
+        if settings.record:
+            recorder = stack.enter_context(closing(Recorder(settings.record)))
         report = stack.enter_context(closing(_report(port, settings)))
         stop = stack.enter_context(_stop_on_signal())
         dispatcher = Dispatcher(
@@ -137,6 +141,9 @@ def _run(
             if play is None:
                 while not stop.is_set():
                     station.step()
+                dispatcher.close()
+                if not dispatcher.settled():
+                    logger.warning("undelivered alerts wait in %s for the next start", log.path)
             else:
                 _play(play(station), station, dispatcher, stop)
         except LogError as error:
@@ -163,7 +170,8 @@ def _play(
 
 def _report(port: Port, settings: Settings) -> Report:
     console = Console(markup=False, emoji=False, highlight=False)
-    if settings.as_json or not sys.stdout.isatty() or console.is_dumb_terminal:
+    can_draw = sys.stdout.isatty() and not (console.is_dumb_terminal or console.options.ascii_only)
+    if settings.as_json or not can_draw:
         return Lines(sys.stdout, as_json=settings.as_json)
     labels = [destination.label for destination in settings.destinations]
     return LiveView(console, settings.name or "fallcore monitor", port.name, labels)

@@ -23,7 +23,7 @@ _BARS = "▁▂▃▄▅▆▇█"
 _BAR_SAMPLES = 40
 _FULL_BAR_G = 4.0
 _LINK_FAULTS = {"port": "unplugged", "silence": "silent", "deaf": "the device cannot hear us"}
-_STATES = {"held": "in grace time", "released": "alerted", "logged": "logged only"}
+_STATES = {"held": "in grace time", "logged": "logged only"}
 _STYLES = {"fall": "bold red", "pre-fall": "red", "fault": "yellow", "recovery": "green"}
 
 
