@@ -76,6 +76,10 @@ def run(tool: str, arguments: Sequence[str], folder: Path) -> str:
     program = locate(tool)
     _wake(program)
     path = folder / f"{tool}.log"
+    # YoWASP's Yosys prints nothing once ABC has run, not even errors, but its own log is whole.
+    own_log = folder / f"{tool}.own.log"
+    if tool == "yosys":
+        arguments = [*arguments, "-l", own_log.name]
     with path.open("wb") as output:
         done = subprocess.run(
             [program, *arguments],
@@ -84,6 +88,9 @@ def run(tool: str, arguments: Sequence[str], folder: Path) -> str:
             stdout=output,
             stderr=subprocess.STDOUT,
         )
+    if own_log.exists() and own_log.stat().st_size > path.stat().st_size:
+        own_log.replace(path)
+    own_log.unlink(missing_ok=True)
     text = path.read_text(errors="replace")
     if done.returncode:
         raise ToolFailed(tool, done.returncode, text)

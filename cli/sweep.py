@@ -134,5 +134,5 @@ def _print_table(target: str, rows: list["Row"]) -> None:
         console.print("* on the Pareto front of LUTs and latency")
     for row in rows:
         if row.reason:
-            console.print(f"{row.design} ({row.status}): {row.reason}", soft_wrap=True)
+            console.print(f"{row.design}: {row.reason}", soft_wrap=True)
     console.print()

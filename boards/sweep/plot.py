@@ -2,13 +2,15 @@
 
 import os
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FuncFormatter, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 from matplotlib.transforms import Bbox
 
 from ...golden.files import replacing
@@ -47,8 +49,9 @@ class _Label(NamedTuple):
 def draw(rows: Sequence[Row], path: str | os.PathLike[str]) -> None:
     """Save the plot as a picture, in the format that the path's suffix names."""
     targets = list(dict.fromkeys(row.target for row in rows if row.target in TARGETS)) or [""]
-    figure = Figure(figsize=(2.2 + 5 * len(targets), 5.6), dpi=150, layout="constrained")
+    figure = Figure(figsize=(2.2 + 5 * len(targets), 5.6), dpi=150)
     FigureCanvasAgg(figure)
+    figure.set_layout_engine("constrained", w_pad=0.12, h_pad=0.1)
     panels = figure.subplots(1, len(targets), squeeze=False)[0]
     labels = [
         _panel(axes, target, [row for row in rows if row.target == target])
@@ -100,7 +103,7 @@ def _panel(axes: Axes, target: str, rows: list[Row]) -> list[_Label]:
     if best:
         luts, times = zip(*best.values(), strict=True)
         steps = [luts[0], *luts, right], [top, *times, times[-1]]
-        axes.step(*steps, where="post", color=_BEST, lw=1.2, alpha=0.55, zorder=2)
+        axes.step(*steps, where="post", color=_BEST, lw=1.2, alpha=0.55, zorder=2, gid="front")
         axes.fill_between(*steps, top, step="post", color=_BEST, alpha=0.045, lw=0)
     _style(axes, target, routed, left_out=len(rows) - len(places))
 
@@ -121,6 +124,7 @@ def _style(axes: Axes, target: str, routed: bool, left_out: int) -> None:
     axes.set_ylabel(f"latency of a window ({'µs' if routed else 'clocks'})", color=_INK)
     plain = FuncFormatter(lambda value, _: f"{value:,g}")
     axes.xaxis.set_major_formatter(plain)
+    axes.yaxis.set_major_locator(LogLocator(subs=(1, 3)))
     axes.yaxis.set_major_formatter(plain)
     axes.yaxis.set_minor_formatter(NullFormatter())
     axes.tick_params(which="both", color=_RULE, labelcolor=_FAINT, labelsize=9)
@@ -134,6 +138,9 @@ def _place_labels(axes: Axes, labels: list[_Label]) -> None:
     """Put each label in the first free spot around its point, or leave it out."""
     centres = axes.transData.transform([label.place for label in labels])
     taken = [Bbox([centre - 7, centre + 7]) for centre in centres]
+    for line in [line for line in axes.lines if line.get_gid() == "front"]:
+        corners = axes.transData.transform(line.get_path().vertices)
+        taken += [Bbox(np.sort(ends, axis=0)).padded(1) for ends in pairwise(corners)]
     for label in labels[:_MOST_LABELS]:
         for x, y, across, up in _LABEL_SPOTS:
             text = axes.annotate(

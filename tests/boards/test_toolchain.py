@@ -50,9 +50,13 @@ def test_a_missing_extra_gives_the_line_that_installs_it(monkeypatch):
         toolchain.locate("icepack")
 
 
-def test_a_failure_carries_the_tools_own_reason(tmp_path):
+@pytest.mark.parametrize(
+    "before", ["", "read_verilog t.v; synth_ice40;"], ids=["early", "after ABC"]
+)
+def test_a_failure_carries_the_tools_own_reason(tmp_path, before):
+    (tmp_path / "t.v").write_text("module t(input a, b, output y); assign y = a ^ b; endmodule")
     with pytest.raises(toolchain.ToolFailed) as failure:
-        toolchain.run("yosys", ["-p", "no_such_pass"], tmp_path)
+        toolchain.run("yosys", ["-p", f"{before} no_such_pass"], tmp_path)
     assert failure.value.reason.startswith("yosys: No such command: no_such_pass")
     assert pickle.loads(pickle.dumps(failure.value)).reason == failure.value.reason
 
