@@ -13,7 +13,7 @@ from .formats import COUNT_BITS, SENSOR_RATE_HZ, WINDOW
 
 HOP = WINDOW // 2
 CENTRE = WINDOW // 2
-"""Where the impact lies in the window that it launches."""
+"""Where the sample that launches a window lies in it."""
 HOLD = 32
 """An impact is the strongest for this many samples after it, and hides the weaker ones among them.
 
@@ -65,9 +65,17 @@ class Windows(NamedTuple):
     start: np.ndarray
     """The index of each window's first sample. It is negative for an impact in the first 2 s."""
     impact: np.ndarray
-    """The index of the impact; for a sliding window, of the first of its strongest samples."""
+    """The index of the strongest sample, or the first of equals: the time of any event.
+
+    A window launched by an impact is searched from its centre on. That finds the centre, unless
+    it was only a step or a stumble, over a second before the real blow.
+    """
     samples: np.ndarray
     """int16, (n, 128, 3)."""
+
+    @property
+    def centre(self) -> np.ndarray:
+        return self.start + CENTRE
 
 
 def strength(samples: ArrayLike) -> np.ndarray:
@@ -105,12 +113,13 @@ class Windower:
         if self._windowing.sliding:
             start = np.arange(max(0, origin + -origin % HOP), self._taken - WINDOW + 1, HOP)
         else:
-            start = self._impacts(strengths, origin) - CENTRE
+            start = self._centres(strengths, origin) - CENTRE
         rows = (start - origin)[:, None] + np.arange(WINDOW)
-        peak = strengths[rows].argmax(axis=1) if self._windowing.sliding else CENTRE
+        first = 0 if self._windowing.sliding else CENTRE
+        peak = first + strengths[rows[:, first:]].argmax(axis=1)
         return Windows(start, start + peak, history[rows])
 
-    def _impacts(self, strengths: np.ndarray, origin: int) -> np.ndarray:
+    def _centres(self, strengths: np.ndarray, origin: int) -> np.ndarray:
         """The impacts whose windows lie within `strengths`, which starts at the index `origin`."""
         centres = strengths[CENTRE : CENTRE + max(0, len(strengths) - WINDOW + 1)]
         peaks = np.flatnonzero(centres > self._windowing.level) + CENTRE

@@ -56,10 +56,11 @@ class Trigger(wiring.Component):
 
     Both modes follow one leader: the strongest sample since the last fresh start.
 
-    - For impacts, a leader must beat `level`. Once it has lasted HOLD samples it is an impact, a
-      timer counts down the rest of its window, and the search starts afresh.
-    - When `sliding`, the timer starts the search afresh at each half window, and a window's impact
-      is the stronger of its two halves' leaders.
+    - For impacts, a leader must beat `level`. Once it has lasted HOLD samples it is a window's
+      centre, a timer counts down the rest of that window, and the search starts afresh.
+    - When `sliding`, the timer starts the search afresh at each half window.
+
+    When a window ends, its impact is the stronger of the leader and the former one.
 
     The strength is read where it is offered, and is taken only when the verdict is.
     """
@@ -76,8 +77,8 @@ class Trigger(wiring.Component):
         leading = Signal()
         leader = Signal(STRENGTH_BITS)
         age = Signal(range(HOP))
-        former = Signal.like(leader)  # The leader of the half window before.
-        former_age = Signal.like(age)
+        former = Signal.like(leader)
+        former_place = Signal(range(HOP))  # In its half. For impacts it stays 0, at the centre.
         timer = Signal(range(HOP), init=HOP - 1)
         armed = Signal()  # A window ends when the timer runs out.
         verdict = self.o.payload
@@ -92,21 +93,23 @@ class Trigger(wiring.Component):
                 m.next = "DECIDE"
 
             with m.State("DECIDE"):
-                m.d.sync += [verdict.launch.eq(armed & (timer == 0)), timer.eq(timer - 1)]
-                with m.If(self.sliding):
-                    # A half ends in all ones, so a leader's place in it is its age inverted.
-                    newer = _exceeds(leader, former)
-                    m.d.sync += verdict.peak.eq(Cat(~Mux(newer, age, former_age), newer))
-                    with m.If(timer == 0):
-                        m.d.sync += [former.eq(leader), former_age.eq(age)]
-                        m.d.sync += [leading.eq(0), armed.eq(1)]
-                with m.Else():
-                    m.d.sync += verdict.peak.eq(CENTRE)
-                    with m.If(leading & (age == HOLD)):
+                # A half window ends in all ones, so a leader's place in it is its age inverted.
+                newer = _exceeds(leader, former)
+                place = Mux(newer, ~age, former_place)
+                m.d.sync += [
+                    verdict.launch.eq(armed & (timer == 0)),
+                    verdict.peak.eq(Cat(place, newer | ~self.sliding)),
+                    timer.eq(timer - 1),
+                ]
+                with m.If(Mux(self.sliding, timer == 0, leading & (age == HOLD))):
+                    m.d.sync += [former.eq(leader), leading.eq(0), armed.eq(1)]
+                    with m.If(self.sliding):
+                        m.d.sync += former_place.eq(~age)
+                    with m.Else():
                         remaining = WINDOW - 1 - CENTRE - HOLD
-                        m.d.sync += [leading.eq(0), armed.eq(1), timer.eq(remaining - 1)]
-                    with m.Elif(timer == 0):
-                        m.d.sync += armed.eq(0)
+                        m.d.sync += timer.eq(remaining - 1)
+                with m.Elif(timer == 0):
+                    m.d.sync += armed.eq(0)
                 m.next = "OFFER"
 
             with m.State("OFFER"):

@@ -54,6 +54,12 @@ def test_a_larger_peak_hides_a_later_one_only_while_its_own_window_holds_both():
     assert impacts(upright(400, {100: 8, 101 + HOLD: 2})) == [100, 101 + HOLD]
 
 
+def test_a_window_launched_by_a_stumble_gives_the_time_of_the_blow_after_it():
+    windows = Windower(IMPACT).push(upright(400, {100: 2, 145: 8}))
+    assert windows.start.tolist() == [100 - 64, 145 - 64]
+    assert windows.impact.tolist() == [145, 145]
+
+
 @pytest.mark.parametrize("fall", range(300, 340, 3))
 def test_a_soft_fall_that_ends_a_harder_jog_is_near_the_centre_of_a_window(fall):
     steps = {index: 4 - index / 200 for index in range(0, fall, 11)}
