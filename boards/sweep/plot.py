@@ -116,7 +116,11 @@ def _panel(axes: Axes, target: str, rows: list[Row]) -> list[_Label]:
 
 def _style(axes: Axes, target: str, routed: bool, left_out: int) -> None:
     device = TARGETS.get(target)
-    title = f"{device.device}: {'routed' if routed else 'not routed'}" if device else "No target"
+    title = (
+        f"{device.device}: {'routed' if routed else 'not routed'}"
+        if device
+        else "No target: only simulated"
+    )
     axes.set_title(title, loc="left", color=_INK, fontsize=12, fontweight="bold")
     if left_out:
         axes.set_title(f"{left_out} not shown: see the CSV", loc="right", color=_FAINT, fontsize=8)

@@ -5,13 +5,13 @@ import json
 import logging
 import os
 from collections.abc import Callable, Mapping, Sequence
-from concurrent.futures import as_completed
+from concurrent.futures import CancelledError, Executor, as_completed
 from contextlib import AbstractContextManager
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from ...golden.errors import InputError
+from ...golden.errors import InputError, ToolError
 from ...golden.files import cache_folder, digest, write_atomically
 from ...hdl.design import Design
 from .. import toolchain
@@ -112,7 +112,7 @@ class _Job:
 
 def _finish(
     jobs: list[_Job],
-    workers: AbstractContextManager[Any],
+    workers: AbstractContextManager[Executor],
     progress: Callable[[float, float], None],
 ) -> None:
     """Give every job its fields. Each is stored as it ends, which lets a killed sweep resume."""
@@ -128,7 +128,9 @@ def _finish(
         for future in as_completed(running):
             try:
                 fields = future.result()
-            except Exception as error:  # A worker died, or the scheduler went away.
+            except CancelledError:
+                fields = measure.failure(ToolError("lost the scheduler; run again to resume"))
+            except Exception as error:  # The job's workers died.
                 fields = measure.failure(error)
             running[future].record(fields)
             done += 1

@@ -30,6 +30,8 @@ def cluster_workers(address: str) -> Iterator[Executor]:
     require_extra("distributed", "cluster")
     from distributed import Client
 
+    # It would log a traceback for each try at reaching a lost scheduler; the rows say so instead.
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
     try:
         client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except ValueError as error:
