@@ -1,0 +1,117 @@
+"""Scoring a model on a data set, or a method by cross-validation."""
+
+import logging
+from collections.abc import Callable
+from dataclasses import asdict, replace
+
+from ..data import Dataset, Trial
+from ..data.stream import to_counts
+from ..golden.detector import Detector
+from ..golden.errors import InputError
+from ..golden.events import SCORE_FRACTION
+from ..golden.model import Model
+from .augment import random_rotation
+from .methods import Method
+from .metrics import Figures, summarise
+from .outcomes import TOLERANCE_S, Engine, Outcome, run_trial
+from .training import Progress, check_seed, fold_models, quiet, trial_rng, wearer_folds
+
+log = logging.getLogger(__name__)
+
+
+def evaluate(
+    dataset: Dataset,
+    model: Model,
+    *,
+    engine: Callable[[Model], Engine] = Detector,
+    tolerance_s: float = TOLERANCE_S,
+    rotate: bool = False,
+    seed: int = 0,
+    progress: Progress = quiet,
+) -> Figures:
+    """The figures of a trained model. `rotate` first turns each recording at random, by `seed`."""
+    _check(tolerance_s, seed)
+    seen = _seen_wearers(dataset, model)
+    if seen:
+        log.warning(
+            "the model was trained on %d of these %d wearers, so the figures flatter it; "
+            "--method cross-validates",
+            len(seen),
+            len(dataset.wearers),
+        )
+    running, outcomes = engine(model), []
+    for trial in dataset.trials:
+        outcomes.append(run_trial(running, turned(trial, seed) if rotate else trial, tolerance_s))
+        progress(len(outcomes), len(dataset.trials))
+    return _report(dataset, outcomes, running, rotate, {"wearers_in_training": seen})
+
+
+def cross_validate(
+    dataset: Dataset,
+    method: Method,
+    *,
+    folds: int = 5,
+    threshold: float | None = None,
+    engine: Callable[[Model], Engine] = Detector,
+    tolerance_s: float = TOLERANCE_S,
+    rotate: bool = False,
+    seed: int = 0,
+    progress: Progress = quiet,
+) -> Figures:
+    """The figures of a method, each recording judged by a model that never saw its wearer."""
+    _check(tolerance_s, seed)
+    split = wearer_folds(dataset.trials, folds, seed)
+    outcomes = []
+    for model, trials in fold_models(dataset, method, split, seed=seed, progress=progress):
+        running = engine(model if threshold is None else model.with_threshold(threshold))
+        for trial in trials:
+            outcomes.append(
+                run_trial(running, turned(trial, seed) if rotate else trial, tolerance_s)
+            )
+    outcomes.sort(key=lambda outcome: outcome.trial.name)
+    details = {"folds": split, "seed": seed, "settings": asdict(method)}
+    return _report(dataset, outcomes, running, rotate, details)
+
+
+def turned(trial: Trial, seed: int) -> Trial:
+    """The recording as a sensor mounted at random would have taken it."""
+    matrix = random_rotation(trial_rng(trial, seed, 1))
+    segments = tuple(
+        replace(
+            segment,
+            samples=to_counts(segment.samples @ matrix),
+            gyroscope=None if segment.gyroscope is None else to_counts(segment.gyroscope @ matrix),
+        )
+        for segment in trial.segments
+    )
+    return replace(trial, segments=segments)
+
+
+def _check(tolerance_s: float, seed: int) -> None:
+    check_seed(seed)
+    if not 0 < tolerance_s <= 3600:
+        raise InputError(f"--tolerance must be above 0 and at most 3600 s, not {tolerance_s}")
+
+
+def _seen_wearers(dataset: Dataset, model: Model) -> list[str]:
+    trained = model.training.get("wearers")
+    if model.training.get("dataset") != dataset.name or not isinstance(trained, list):
+        return []
+    return [wearer for wearer in dataset.wearers if wearer in trained]
+
+
+def _report(
+    dataset: Dataset, outcomes: list[Outcome], engine: Engine, rotated: bool, details: Figures
+) -> Figures:
+    return {
+        "dataset": dataset.name,
+        "wearers": len(dataset.wearers) if dataset.wearers_known else None,
+        "method": engine.model.method,
+        "threshold": engine.model.threshold / 2**SCORE_FRACTION,
+        "tolerance_s": outcomes[0].tolerance_s,
+        "rotated": rotated,
+        **details,
+        # A simulated device, like a real one, reports its events and none of its other decisions.
+        **summarise(outcomes, every_window=isinstance(engine, Detector)),
+        "skipped": list(dataset.skipped),
+    }

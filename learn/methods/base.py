@@ -1,0 +1,50 @@
+"""What every way of training offers to `train` and to cross-validation."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from ...data import Trial
+from ...golden.errors import InputError
+from ...golden.events import FALL, EventRule
+from ...golden.methods import Classifier
+from ...golden.model import Model
+from ...golden.windower import Windowing
+
+HOLD_OFF_S = 5
+"""Longer than a stumble, the impact and the rebound take together."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Method(ABC):
+    """A subclass's fields are its settings: each an int, a float or a str, with a default.
+
+    `prepare` sees one recording and can learn nothing from the others, so cross-validation runs it
+    once for all folds. All that is fitted, scaled or chosen belongs in `fit`, which is given the
+    training wearers only.
+    """
+
+    name: ClassVar[str]
+    gyroscope: ClassVar[bool] = False
+
+    @abstractmethod
+    def prepare(self, trial: Trial, rng: np.random.Generator) -> Any:
+        """Whatever `fit` needs of one recording."""
+
+    @abstractmethod
+    def fit(self, prepared: Sequence[Any], seed: int) -> Model:
+        """The same arguments give the same model."""
+
+    def require(self, **ranges: tuple[float, float]) -> None:
+        """Check settings against their limits, for `__post_init__`."""
+        for key, (low, high) in ranges.items():
+            if not low <= (value := getattr(self, key)) <= high:
+                raise InputError(f"the setting {key} must be from {low} to {high}, not {value}")
+
+
+def fall_model(classifier: Classifier, windowing: Windowing | None) -> Model:
+    """A model that reports a fall when the score is at least zero."""
+    return Model(classifier, (EventRule(FALL, 0, HOLD_OFF_S * classifier.rate_hz),), windowing)

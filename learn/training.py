@@ -1,0 +1,109 @@
+"""Training a method on a data set, whole or fold by fold."""
+
+import zlib
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import asdict, replace
+from importlib.metadata import version
+from typing import Any
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from ..data import Dataset, Trial
+from ..golden.errors import InputError
+from ..golden.files import digest
+from ..golden.model import Model
+from .methods import Method
+
+Progress = Callable[[float, float], None]
+MAX_SEED = 2**32 - 1
+
+
+def quiet(done: float, total: float) -> None:
+    """The progress report of a caller who wants none."""
+
+
+def check_seed(seed: int) -> None:
+    if not 0 <= seed <= MAX_SEED:
+        raise InputError(f"--seed must be from 0 to {MAX_SEED}, not {seed}")
+
+
+def trial_rng(trial: Trial, *seeds: int) -> np.random.Generator:
+    """Random numbers for one recording that do not depend on which others are in the set."""
+    return np.random.default_rng([*seeds, zlib.crc32(trial.name.encode(errors="replace"))])
+
+
+def train(dataset: Dataset, method: Method, *, seed: int = 0, progress: Progress = quiet) -> Model:
+    """A model fitted to every recording of the set."""
+    total = len(dataset.trials) * 1.25  # Fitting takes about a quarter as long as preparing.
+    prepared = _prepare(dataset, method, seed, lambda done, _: progress(done, total))
+    model = _fit(dataset, method, seed, list(zip(dataset.trials, prepared, strict=True)))
+    progress(total, total)
+    return model
+
+
+def wearer_folds(trials: Sequence[Trial], folds: int, seed: int = 0) -> list[list[str]]:
+    """Deal the wearers into folds, so that those who fall, and each age group, spread evenly."""
+    fell = {trial.wearer for trial in trials if trial.is_fall}
+    strata = defaultdict(list)
+    for wearer, age_group in sorted({t.wearer: t.age_group for t in trials}.items()):
+        strata[wearer not in fell, age_group].append(wearer)
+    rng = np.random.default_rng(seed)
+    deck = [str(wearer) for key in sorted(strata) for wearer in rng.permutation(strata[key])]
+    if len(fell) < 2:
+        raise InputError(
+            f"cross-validation by wearer needs falls by at least two wearers, not {len(fell)}; "
+            "add wearers, or score a trained model with --model"
+        )
+    if not 2 <= folds <= len(deck):
+        raise InputError(f"--folds must be from 2 to {len(deck)}, the wearers; not {folds}")
+    return [sorted(deck[fold::folds]) for fold in range(folds)]
+
+
+def fold_models(
+    dataset: Dataset,
+    method: Method,
+    folds: Sequence[Sequence[str]],
+    *,
+    seed: int = 0,
+    progress: Progress = quiet,
+) -> Iterator[tuple[Model, list[Trial]]]:
+    """For each fold, a model trained on the other folds, and the recordings it has not seen."""
+    total = 2 * len(dataset.trials)
+    prepared = _prepare(dataset, method, seed, lambda done, _: progress(done, total))
+    for number, wearers in enumerate(folds, 1):
+        pairs = zip(dataset.trials, prepared, strict=True)
+        model = _fit(dataset, method, seed, [p for p in pairs if p[0].wearer not in wearers])
+        yield model, [trial for trial in dataset.trials if trial.wearer in wearers]
+        progress(total * (1 + number / len(folds)) / 2, total)
+
+
+def _prepare(dataset: Dataset, method: Method, seed: int, progress: Progress) -> list[Any]:
+    check_seed(seed)
+    prepared = []
+    with threadpool_limits(1):
+        for done, trial in enumerate(dataset.trials, 1):
+            prepared.append(method.prepare(trial, trial_rng(trial, seed)))
+            progress(done, len(dataset.trials))
+    return prepared
+
+
+def _fit(dataset: Dataset, method: Method, seed: int, pairs: list[tuple[Trial, Any]]) -> Model:
+    trials, prepared = zip(*pairs, strict=True)
+    # One thread is the quickest for matrices this small, and adds in the same order every time.
+    with threadpool_limits(1):
+        model = method.fit(prepared, seed)
+    record = {
+        "dataset": dataset.name,
+        "wearers": sorted({trial.wearer for trial in trials}),
+        "recordings": len(trials),
+        "falls": sum(trial.is_fall for trial in trials),
+        "digest": digest(
+            *(digest(trial.samples.tobytes(), str(trial.impact_s)) for trial in trials)
+        ),
+        "seed": seed,
+        "settings": asdict(method),
+        "fallcore": version("fallcore"),
+    }
+    return replace(model, training=record | model.training)
