@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 def detect(
     files: Annotated[
-        list[str], typer.Argument(metavar="FILE...", help="Recordings; - is standard input.")
+        list[str], typer.Argument(metavar="FILE", help="Recordings; - is standard input.")
     ],
     model_name: ModelName = "default",
     engine_name: EngineName = "rtl",

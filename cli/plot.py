@@ -99,7 +99,7 @@ def _draw_sheet(place: SubFigure, sheet: Sheet, model: Model, engine: str) -> No
     name = name if len(name) <= 60 else f"…{name[-59:]}"
     signal.set_title(f"{name}: {findings.verdict}", loc="left", size=12, weight="bold", pad=20)
     caption = f"method {model.method}, engine {engine}"
-    score.set_xlabel(f"time ({unit})")
+    score.set_xlabel(f"time from the first sample ({unit})")
     place.text(0.995, 0.01, caption, ha="right", color=_FAINT, size=8)
     score.set_xlim(0, max(findings.duration_s, 1 / SENSOR_RATE_HZ) / unit_s)
 

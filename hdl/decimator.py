@@ -21,12 +21,9 @@ class Decimator(wiring.Component):
     to 32 Hz, 35 clocks a sample on average. Samples are still taken while an output waits.
     """
 
-    i: In(stream.Signature(SAMPLE))
-    o: Out(stream.Signature(SAMPLE))
-
     def __init__(self, decimation: Decimation = DECIMATION) -> None:
         self.decimation = decimation
-        super().__init__()
+        super().__init__({"i": In(stream.Signature(SAMPLE)), "o": Out(stream.Signature(SAMPLE))})
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

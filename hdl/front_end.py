@@ -16,11 +16,16 @@ class FrontEnd(wiring.Component):
     `i` is the decimator's port, and the others are the windower's. A reset starts a new stream.
     """
 
-    i: In(stream.Signature(SAMPLE))
-    o: Out(packet(SAMPLE))
-    mark: Out(stream.Signature(MARK))
-    sliding: In(1)
-    level: In(LEVEL_BITS)
+    def __init__(self) -> None:
+        super().__init__(
+            {
+                "i": In(stream.Signature(SAMPLE)),
+                "o": Out(packet(SAMPLE)),
+                "mark": Out(stream.Signature(MARK)),
+                "sliding": In(1),
+                "level": In(LEVEL_BITS),
+            }
+        )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

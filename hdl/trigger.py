@@ -21,8 +21,10 @@ class Strength(wiring.Component):
     The sample is read where it is offered, and is taken only when the result is.
     """
 
-    i: In(stream.Signature(SAMPLE))
-    o: Out(stream.Signature(STRENGTH_BITS))
+    def __init__(self) -> None:
+        super().__init__(
+            {"i": In(stream.Signature(SAMPLE)), "o": Out(stream.Signature(STRENGTH_BITS))}
+        )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
@@ -65,10 +67,15 @@ class Trigger(wiring.Component):
     The strength is read where it is offered, and is taken only when the verdict is.
     """
 
-    i: In(stream.Signature(STRENGTH_BITS))
-    o: Out(stream.Signature(VERDICT))
-    sliding: In(1)
-    level: In(LEVEL_BITS)
+    def __init__(self) -> None:
+        super().__init__(
+            {
+                "i": In(stream.Signature(STRENGTH_BITS)),
+                "o": Out(stream.Signature(VERDICT)),
+                "sliding": In(1),
+                "level": In(LEVEL_BITS),
+            }
+        )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

@@ -23,11 +23,16 @@ class Windower(wiring.Component):
     that ends a window is taken only when the window and its mark have been: a stall loses nothing.
     """
 
-    i: In(stream.Signature(SAMPLE))
-    o: Out(packet(SAMPLE))
-    mark: Out(stream.Signature(MARK))
-    sliding: In(1)
-    level: In(LEVEL_BITS)
+    def __init__(self) -> None:
+        super().__init__(
+            {
+                "i": In(stream.Signature(SAMPLE)),
+                "o": Out(packet(SAMPLE)),
+                "mark": Out(stream.Signature(MARK)),
+                "sliding": In(1),
+                "level": In(LEVEL_BITS),
+            }
+        )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
