@@ -13,7 +13,7 @@ import pyarrow.compute as pc
 from pyarrow import csv
 
 from .arrow import bytes_of, strings, take, to_numpy
-from .dialect import SPACES, Dialect
+from .dialect import SPACES, UNIT_SUFFIX, Dialect
 
 _NUMBER = r"^[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?$"
 _LINE_FEED = ord("\n")
@@ -78,7 +78,7 @@ class Cells:
         _, first, _ = self._split
         starts = bytes_of(self._split[0])[1][first]
         lines = strings(self._data, np.append(starts, len(self._data)))
-        return to_numpy(pc.match_substring_regex(lines, r'^[\s,;|"]*(#|%|//|```|$)'))
+        return to_numpy(pc.match_substring_regex(lines, r'^[-=\s,;|:"]*(#|%|//|```|$)'))
 
     def _read_flawless(self, numbers: Collection[int], texts: Collection[int]) -> bool:
         dialect = self._dialect
@@ -158,7 +158,8 @@ def _as_they_are(texts: pa.StringArray) -> pa.StringArray:
 
 
 def _without_ornaments(texts: pa.StringArray) -> pa.StringArray:
-    """What a spreadsheet's number formats add: (1.5) or 1.5- for -1.5, and 1,234 or 1 234."""
+    """What number formats add: a unit, (1.5) or 1.5- for -1.5, and 1,234 or 1 234."""
+    texts = pc.replace_substring_regex(texts, UNIT_SUFFIX + "$", "")
     texts = pc.replace_substring_regex(texts, r"^\((.*)\)$|^(.*)-$", r"-\1\2")
     grouped = pc.match_substring_regex(texts, r"^[-+]?[1-9][0-9]{0,2}([, '][0-9]{3})+(\.[0-9]*)?$")
     return pc.if_else(grouped, pc.replace_substring_regex(texts, "[, ']", ""), texts)

@@ -44,7 +44,7 @@ class Clock:
         same = np.flatnonzero(rows.time[1:] == rows.time[:-1]) + 1
         copies = same[(rows.values[same] == rows.values[same - 1]).all(axis=1)]
         # Under a coarse clock, a sensor at rest makes such rows honestly.
-        if not len(copies) or self._tick > 4 * self._step:
+        if len(copies) <= len(same) / 2 or self._tick > 4 * self._step:
             return rows
         return rows[np.delete(np.arange(len(rows)), copies)]
 
@@ -130,7 +130,7 @@ class Clock:
         return done
 
     def _spread_bursts(self, rows: Rows, first: bool, last: bool) -> int:
-        """A link that stalls and then catches up has lost nothing: the rows were only stamped late."""
+        """A link that stalls and catches up has lost nothing: its rows were only stamped late."""
         time = rows.time
         calm = np.flatnonzero(np.r_[True, np.diff(time) > 0.6 * self._step])
         if len(calm) == len(rows):

@@ -16,13 +16,16 @@ from .arrow import bytes_of, to_numpy
 _FRACTION = r"(?P<s>\d\d?)(?:[.,:_ -](?P<f>\d{1,9})\d*)?"
 _TAIL = r"\s*(?P<half>[AaPp]\.?[Mm]\.?)?\s*(?:[A-Z]{1,5})?\s*(?P<zone>[+-]\d\d(?::?\d\d)?)?\D*"
 _DATE = r"\d{1,4}[-/._]\w{1,9}[-/._]\d{1,4}"
+_DIGITS_ONLY = r"(?P<date>[02]0[0-3]\d[01]\d[0-3]\d)(?P<h>[0-2]\d)(?P<m>[0-5]\d)(?P<s>[0-5]\d)\.?(?P<f>\d{3,6})?"
 _CLOCKS = [
     re.compile(pattern + _TAIL + year, re.ASCII)
     for pattern, year in [
         (rf"(?P<date>{_DATE}[T _:-]+)(?P<h>\d\d?)[-.:_](?P<m>\d\d?)[-.:_]{_FRACTION}", ""),
         (rf"(?P<date>|[^:]*[^\d:])(?P<h>\d+):(?P<m>\d\d?):{_FRACTION}", r"(?:\d{4})?"),
         (rf"(?P<date>\d{{8}}[T _-])(?P<h>\d\d)(?P<m>\d\d){_FRACTION}", ""),
-        (rf"(?P<date>)(?P<h>)(?P<m>\d+):{_FRACTION}", ""),
+        (_DIGITS_ONLY, ""),
+        # As a spreadsheet shows it. Without the fraction, it could as well be hours and minutes.
+        (r"(?P<date>)(?P<h>)(?P<m>\d+):(?P<s>\d\d)[.,](?P<f>\d{1,9})", ""),
     ]
 ]
 _DAY = re.compile(r"\d{1,4}([-/.])\w{1,9}\1\d{2,4}(?:[ T]+\d\d?:\d\d(?: ?[AP]M)?)?")
@@ -41,7 +44,7 @@ def _clock(text: str) -> re.Match[str] | None:
 
 def is_clock(text: str) -> bool:
     """Whether `text` tells the time to a second or better."""
-    return _clock(text) is not None
+    return _clock(text) is not None and not re.match(r"00\d{12}", text)
 
 
 def is_day(text: str) -> bool:

@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 from ..golden.errors import InputError
 from .dates import is_clock, is_day
@@ -19,7 +20,11 @@ SPACES = " "
 """As a separator: any run of spaces and tabs."""
 
 _SAMPLED = 60
-_NUMBER = re.compile(r"[-+(]?(?:\d+(?:[.,' ]\d{3})*(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?[-)]?")
+UNIT_SUFFIX = r" ?(?:[mun]?s|sec|m?g|m/s\^?2)"
+_NUMBER = re.compile(
+    r"[-+(]?(?:\d+(?:[.,' ]\d{3})*(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?[-)]?"
+    + f"(?:{UNIT_SUFFIX})?"
+)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _HEADER_PREFIX = re.compile(r"^[#%/;*\s]*((headers?|columns?|fields?|format)\s*[:,=]\s*)?", re.I)
 _MONITOR_STAMP = re.compile(r"\d\d:\d\d:\d\d\.\d{3} -> ")
@@ -57,9 +62,8 @@ def find_dialect(head: bytes) -> Dialect:
     if not filled:
         raise InputError("the file is empty; record or export it again")
     sample = [line for line in filled[:: len(filled) // _SAMPLED + 1] if len(line) < 32 * WIDEST]
-    table = _find_table(head, sample)
-    # Neighbours too: a sketch may print each sensor on a line of its own, in strict turn.
-    if not (table and triples(table.names)) and (labels := find_labels(filled[-_SAMPLED:])):
+    # Neighbours, not `sample`: a sketch may print each sensor on its own line, in strict turn.
+    if labels := find_labels(filled[-_SAMPLED:]):
         width = len(labels.names)
         skip = next(n for n, line in enumerate(lines) if labels.pattern.fullmatch(line.encode()))
         return Dialect(
@@ -71,7 +75,7 @@ def find_dialect(head: bytes) -> Dialect:
             banner=tuple(lines[:skip]),
             rewrite=labels.rewrite,
         )
-    if table is None:
+    if (table := _find_table(head, sample)) is None:
         raise InputError(_why_no_table(filled))
     return table
 
@@ -280,11 +284,19 @@ def _aligned(names: list[str], dialect: Dialect, columns: list[list[str]]) -> li
             "commas are both separator and decimal mark; export with semicolons or decimal points"
         )
     first = columns[0]
-    numbered = all(cell.isdecimal() for cell in first) and len(set(first)) == len(first)
+    numbered = all(cell.isdecimal() for cell in first) and _ascends(first)
     if spare == 1 and is_day(first[0]) and is_clock(columns[1][0]):
         return ["date", *names]
     if spare == 1 and is_clock(first[0]) and not is_time(names[0]):
         return ["time", *names]
-    if spare == 1 and numbered and not (is_time(names[0]) or is_counter(names[0])):
+    claimed = (is_time(names[0]) or is_counter(names[0])) and not _ascends(columns[1])
+    if spare == 1 and numbered and not claimed:
         return ["", *names]  # R leaves its row numbers unnamed.
     return names
+
+
+def _ascends(cells: list[str]) -> bool:
+    try:
+        return all(a < b for a, b in pairwise(map(float, cells)))
+    except ValueError:
+        return all(map(is_clock, cells))

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 
-from .names import Sensor, is_unit, triples
+from .names import Sensor, is_unit, sensor_of, split_unit, triples
 
 _VALUE = (
     r"(?<![A-Za-z\d^_.])(?<!s-)"
@@ -72,8 +72,9 @@ def _names(pieces: tuple[str, ...]) -> tuple[str, ...]:
         if number < len(pieces) - 1:
             names.append(label)
     for first in range(len(names) - 2):  # "Accel: 1, 2, 3"
-        if names[first] and not names[first + 1] and re.fullmatch(r"( \(.*)?", names[first + 2]):
+        heads = names[first] and re.search("[:=]", pieces[first])
+        if heads and not names[first + 1] and re.fullmatch(r"( \(.*)?", names[first + 2]):
             label, unit = names[first], names[first + 2]
-            if triples([f"{label} {axis}" for axis in "xyz"])[0].sensor != Sensor.UNNAMED:
+            if sensor_of(*split_unit(label)) != Sensor.UNNAMED:
                 names[first : first + 3] = [f"{label} {axis}{unit}" for axis in "xyz"]
     return tuple(names)

@@ -113,7 +113,7 @@ class _Finder:
             if file.path.is_relative_to(self.top) and file != labels:
                 path = file.path.relative_to(self.top)
                 self._exact[str(path)] = file
-                for spelling in {str(path), str(path.parent / path.stem), path.name}:
+                for spelling in {str(path), str(path.parent / path.stem), path.name, path.stem}:
                     self._loose[self._folded(spelling)].append(file)
 
     @staticmethod

@@ -243,7 +243,8 @@ def _interleaved(cells: Cells, dialect: Dialect) -> tuple[Filter, Filter]:
         sensors = {sensor_of(*split_unit(label)): label for label in sorted(labels, reverse=True)}
         if len(labels) > 1 and (best := min(sensors)) < Sensor.UNNAMED:
             changes = np.count_nonzero(np.diff(select(cells, ((column, sensors[best]),))))
-            if max(sensors) > Sensor.UNNAMED or changes > 20:
+            spelt_out = len(sensors[best]) > 2 and (max(sensors) > Sensor.UNNAMED or changes > 20)
+            if spelt_out or Sensor.GYROSCOPE in sensors:
                 gyroscope = sensors.get(Sensor.GYROSCOPE)
                 return ((column, sensors[best]),), ((column, gyroscope),) if gyroscope else ()
     return (), ()

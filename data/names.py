@@ -39,7 +39,7 @@ def _bracketed_or_last(pattern: str) -> str:
 _UNITS = {
     "rad/s": _word(r"rad(?:ians?)?[ _]?(?:/|per|p)?[ _]?s(?:ec(?:ond)?)?(?:\^?-1)?"),
     "deg/s": _word(r"(?:deg(?:rees?)?|°|º|grad)[ _]?(?:/|per)?[ _]?s(?:ec(?:ond)?)?|dps|d/s"),
-    "m/s²": _word(r"m ?/ ?s(?:ec)?(?:/s(?:ec)?|[^)\]]{0,3}2)|m[ _.*·]?p?s[ _^-]{0,2}2|mss")
+    "m/s²": _word(r"m ?/ ?\(?s(?:ec)?(?:/s(?:ec)?|[^)\]]{0,3}2)|m[ _.*·]?p?s[ _^-]{0,2}2|mss")
     + r"|м/с\^?2",
     "mg": _bracketed_or_last(r"mg|milli[ -]?g"),
     "g": _bracketed_or_last(r"g|g's|gs"),
@@ -141,7 +141,7 @@ def is_unit(cell: str) -> bool:
 def says_nothing(name: str) -> bool:
     """Whether a name leaves open that its column is one axis of the accelerometer."""
     words, unit = split_unit(name)
-    placeholder = r"(|[a-z]|col(umn)?|ch(annel)?|field|var|value|data|unnamed) ?\d*"
+    placeholder = r"(|[a-z]|col(umn)?|ch(annel)?|axis|field|var|value|data|unnamed) ?\d*"
     return bool(re.fullmatch(placeholder, words)) or sensor_of(words, unit) < Sensor.UNNAMED
 
 

@@ -19,12 +19,12 @@ from .dialect import find_dialect
 from .layout import Layout, find_layout
 from .options import FASTEST_HZ, ReadOptions
 from .published import published_layout, resaved_layout
-from .rows import RowReader, Rows, after_lines
+from .rows import RowReader, Rows, Tally, after_lines
 from .segments import FEWEST_ROWS, Segmenter, spoken
 from .source import Block
 from .stream import GYRO_COUNTS_PER_DPS, Chunk
 from .timing import RATE_CURE, banner_rate, usual_step
-from .units import Clipping, acceleration_unit, rotation_unit
+from .units import Clipping, acceleration_unit, rotation_unit, weightless_or_rescaled
 
 _LAYOUT_ROWS = 6000
 _ENOUGH_ROWS = 2000
@@ -48,7 +48,8 @@ class Pipeline:
         self._clock = Clock(step, head.time) if layout.time else None
         self._segmenter = Segmenter(step, options.min_rate_hz)
         self._clipping = Clipping()
-        self._read = 0
+        self._implausible = Tally()
+        self._read, self._head_rate_hz = 0, 1 / step
         self._find_units(head.values[head.readable], 1 / step)
 
     @property
@@ -118,6 +119,9 @@ class Pipeline:
                 f"the banner says {stated:g} Hz but the timestamps say {self.rate_hz:.1f} Hz; "
                 "if they are wrong, use --rate"
             )
+        if self._implausible.count and not self._unit_warnings:
+            rows = self._implausible.say("row")
+            said.append(f"gravity is far from 1 g in {rows}; do the units or the sensor change?")
         if clipping := self._clipping.warning():
             said.append(clipping)
         if self.duration_s < WINDOW / RATE_HZ:
@@ -161,7 +165,8 @@ class Pipeline:
         time, least = self._layout.time, self._options.min_rate_hz
         doubt = ""
         if time:
-            doubt = f" (if {self._layout.dialect.title(time.column)} is not in {time.unit}, {RATE_CURE})"
+            title = self._layout.dialect.title(time.column)
+            doubt = f" (if {title} is not in {time.unit}, {RATE_CURE})" * (time.unit != "dates")
         if not rate_hz:
             raise InputError(f"the rate is unknown: the time does not advance; {RATE_CURE}")
         if rate_hz < 0.97 * least:
@@ -201,7 +206,9 @@ class Pipeline:
                 self._reader.skipped.add(rows.line[wild.any(axis=1)])
                 rows.values[wild.any(axis=1)] = np.nan
             readable = rows.readable
-            self._clipping.watch(g if readable.all() else g[readable])
+            g, lines = (g, rows.line) if readable.all() else (g[readable], rows.line[readable])
+            self._clipping.watch(g)
+            self._implausible.add(lines[weightless_or_rescaled(g, self._head_rate_hz)])
             self._read += int(readable.sum())
             yield rows
 

@@ -147,7 +147,7 @@ def _unit_of(stamps: np.ndarray, step: float) -> str:
 
 
 def _merit(seconds: np.ndarray, name: str, time: TimeColumn) -> tuple[bool | float, ...]:
-    """Prefer a clock that never wraps, then the accelerometer's own, then the finest and evenest."""
+    """Prefer a clock that never wraps, then the accelerometer's own, then the evenest."""
     steps = np.diff(seconds[np.isfinite(seconds)])
     usual = usual_step(seconds)
     return (

@@ -19,32 +19,39 @@ def _seconds(values: np.ndarray, rate_hz: float) -> np.ndarray:
     return values[: len(values) // length * length].reshape(-1, length, 3).mean(axis=1)
 
 
+def _usual_size(vectors: np.ndarray) -> tuple[float, float]:
+    sizes = np.linalg.norm(vectors, axis=1)
+    usual = float(np.median(sizes))
+    return usual, float(np.median(np.abs(sizes - usual))) / (usual or 1)
+
+
 @dataclass(frozen=True)
 class Gravity:
     """Movement averages out over a second and gravity does not.
 
     `lasting` is the usual size of that average, `size` the usual size of a single sample, and
-    `spread` the usual distance from `size`, as a share of it.
+    `spread` and `drift` the usual distances from `size` and `lasting`, as shares of them.
     """
 
     lasting: float
     size: float
     spread: float
+    drift: float
 
     @classmethod
     def of(cls, values: np.ndarray, rate_hz: float) -> "Gravity":
         values = values[(np.abs(values) < 1e12).all(axis=1) & values.any(axis=1)]
         if not len(values):
-            return cls(0, 0, 1)
-        sizes = np.linalg.norm(values, axis=1)
-        size = float(np.median(sizes))
-        lasting = float(np.median(np.linalg.norm(_seconds(values, rate_hz), axis=1)))
-        return cls(lasting, size, float(np.median(np.abs(sizes - size))) / (size or 1))
+            return cls(0, 0, 1, 1)
+        size, spread = _usual_size(values)
+        lasting, drift = _usual_size(_seconds(values, rate_hz))
+        return cls(lasting, size, spread, drift)
 
     @property
     def steady(self) -> bool:
         """Whether something pulls all the time, even if the sensor is being turned over."""
-        return self.lasting > 0.4 * self.size or self.spread < 0.1
+        lasts = self.lasting > 0.4 * self.size and (self.drift < 0.3 or self.spread < 0.2)
+        return lasts or self.spread < 0.1
 
     def fits(self, per_g: float) -> bool:
         # Violent movement pushes the two sizes apart, and 1 g lies between them.
@@ -53,7 +60,9 @@ class Gravity:
 
     @property
     def unit(self) -> str:
-        """The usual unit in which this is 1 g, if there is one."""
+        """The usual unit in which this is 1 g, if that is beyond doubt."""
+        if self.spread > 0.2 and self.drift > (0.2 if self.lasting > 0.75 * self.size else 0.1):
+            return ""  # A walk without gravity, in m/s², is also about 1 in size.
         return next((name for name, size in PER_G.items() if self.fits(size)), "")
 
 
@@ -65,7 +74,8 @@ def acceleration_unit(
     unit = given or (Unit(stated, PER_G[stated]) if stated in PER_G else None)
     reads = f"{title} read about {gravity.lasting:.3g} at rest"
     warnings = []
-    if gravity.spread < 1e-5 and np.nanstd(values, axis=0).max() > 0.01 * gravity.size:
+    turns = values.std(axis=0).max() > 0.01 * gravity.size
+    if turns and np.ptp(np.linalg.norm(values, axis=1)) < 0.002 * gravity.size:
         warnings.append(
             f"the magnitude of {title} never changes, as in a phone's estimate of gravity; "
             "no impact can show in that, so use the accelerometer's own file"
@@ -75,14 +85,14 @@ def acceleration_unit(
     if unit and gravity.fits(unit.size):
         return unit, warnings
     scale = unit.size if unit else 1
-    if not gravity.steady or (gravity.lasting < 0.5 * scale and not (gravity.unit and unit)):
-        if not (given and gravity.size > 20 and gravity.spread < 0.1):  # Else: a wrong scale.
-            raise InputError(
-                f"gravity was removed, or this is no accelerometer: {reads}, which is not 1 g; "
-                f"{GRAVITY_CURE}"
-            )
-    if given or (unit and 0.5 < gravity.lasting / scale < 3):
-        assert unit is not None
+    # A steady reading that is too small is an offset, unless it is gravity in some other unit.
+    rescaled = gravity.unit or (gravity.size > 100 and gravity.spread < 0.1)
+    if not gravity.steady or (gravity.lasting < 0.5 * scale and not rescaled):
+        raise InputError(
+            f"gravity was removed, or this is no accelerometer: {reads}, which is not 1 g; "
+            f"{GRAVITY_CURE}"
+        )
+    if unit and (given or 0.5 < gravity.lasting / scale < 3):
         share = gravity.lasting / unit.size
         return unit, [f"in {unit.name}, gravity reads {share:.3g} g and not 1 g; check --units"]
     if unit:
@@ -94,6 +104,11 @@ def acceleration_unit(
     analogue = gravity.unit == "mg" and np.nanmin(values) > 200 and np.nanmax(values) < 1024
     if gravity.unit and stated != "counts" and not analogue:
         return Unit(gravity.unit, PER_G[gravity.unit]), warnings
+    if gravity.size < 15 and stated != "counts":
+        raise InputError(
+            f"gravity is missing, or the units are unusual: {reads}, unsteadily or far from 1 g; "
+            f"give the units with --units, or {GRAVITY_CURE}"
+        )
     likely = 2 ** round(np.log2(gravity.size))
     example = f"--units {likely}" if likely >= 16 and gravity.fits(likely) else "--units N"
     raise InputError(
@@ -124,6 +139,16 @@ def rotation_unit(
     )
 
 
+def weightless_or_rescaled(g: np.ndarray, rate_hz: float) -> np.ndarray:
+    """The rows of each ten seconds in which gravity never looks like 1 g."""
+    length = round(rate_hz)
+    if len(g) < 10 * length:
+        return np.zeros(0, int)
+    sizes = np.linalg.norm(_seconds(g, rate_hz), axis=1)
+    wrong = ((sizes < 0.4) | (sizes > 3))[: len(sizes) // 10 * 10].reshape(-1, 10).all(axis=1)
+    return np.flatnonzero(np.repeat(wrong, 10 * length))
+
+
 class Clipping:
     """Watches each axis for readings that pile up at its largest or smallest value."""
 
@@ -146,7 +171,7 @@ class Clipping:
             piled = (hits - 1).sum() >= 2 or (off < 0.0006).any()
             if piled and self._peaks.max() < 1.1 * limit:
                 return (
-                    f"the sensor clips at ±{limit} g (readings at the limit: {hits.sum():,}), so "
+                    f"it looks as if the sensor clips at ±{limit} g, so "
                     "impacts are understated and falls may be missed; set it to ±8 g or more"
                 )
         return None
