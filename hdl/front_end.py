@@ -1,31 +1,20 @@
 """Everything between the sensor and the accelerator."""
 
 from amaranth import Module
-from amaranth.lib import stream, wiring
-from amaranth.lib.wiring import In, Out
+from amaranth.lib import wiring
 
-from ..golden.windower import LEVEL_BITS
 from .decimator import Decimator
-from .streams import SAMPLE, packet
-from .windower import MARK, Windower
+from .windower import PORTS, Windower
 
 
 class FrontEnd(wiring.Component):
     """Sensor samples at 200 Hz in, windows at 32 Hz out, as `golden.windower.FrontEnd` gives them.
 
-    `i` is the decimator's port, and the others are the windower's. A reset starts a new stream.
+    It has the windower's ports, with the decimator behind `i`. A reset starts a new stream.
     """
 
     def __init__(self) -> None:
-        super().__init__(
-            {
-                "i": In(stream.Signature(SAMPLE)),
-                "o": Out(packet(SAMPLE)),
-                "mark": Out(stream.Signature(MARK)),
-                "sliding": In(1),
-                "level": In(LEVEL_BITS),
-            }
-        )
+        super().__init__(PORTS)
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

@@ -12,6 +12,14 @@ from .trigger import Strength, Trigger
 MARK = data.StructLayout({"start": signed(32), "peak": range(WINDOW)})
 """The index of a window's first sample, which wraps after two years, and the impact's place."""
 
+PORTS = {
+    "i": In(stream.Signature(SAMPLE)),
+    "o": Out(packet(SAMPLE)),
+    "mark": Out(stream.Signature(MARK)),
+    "sliding": In(1),
+    "level": In(LEVEL_BITS),
+}
+
 
 class Windower(wiring.Component):
     """The windows of `golden.windower.Windower`, each followed by its `mark`.
@@ -24,15 +32,7 @@ class Windower(wiring.Component):
     """
 
     def __init__(self) -> None:
-        super().__init__(
-            {
-                "i": In(stream.Signature(SAMPLE)),
-                "o": Out(packet(SAMPLE)),
-                "mark": Out(stream.Signature(MARK)),
-                "sliding": In(1),
-                "level": In(LEVEL_BITS),
-            }
-        )
+        super().__init__(PORTS)
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
