@@ -36,7 +36,7 @@ def defines(constants: Mapping[str, int], prefix: str = "") -> str:
 
 def array(name: str, values: ArrayLike, dtype: DTypeLike, *, static: bool = True) -> str:
     """The definition of a constant array of any shape. A value outside `dtype` is refused."""
-    numbers, limits = np.atleast_1d(values), np.iinfo(np.dtype(dtype))
+    numbers, limits = np.atleast_1d(values), np.iinfo(np.dtype(dtype).name)
     if numbers.dtype.kind not in "iu" or not numbers.size:
         raise InputError(f"{name} must hold at least one value, and whole numbers only")
     for value in (int(numbers.min()), int(numbers.max())):

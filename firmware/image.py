@@ -66,7 +66,9 @@ class Image:
 
     @cached_property
     def _sections(self) -> list[Section]:
-        return [s for s in self._file.iter_sections() if s["sh_flags"] & SH_FLAGS.SHF_ALLOC]
+        """Those that take memory. A shared library's padding to a whole page is not counted."""
+        sections = (s for s in self._file.iter_sections() if s.name != ".relro_padding")
+        return [section for section in sections if section["sh_flags"] & SH_FLAGS.SHF_ALLOC]
 
     @cached_property
     def _loaded(self) -> dict[int, bytes]:

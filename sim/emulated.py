@@ -27,6 +27,7 @@ class EmulatedProgram(FirmwareDetector):
         self, model: Model, target: str, dma: AxiDma | None = None, *, tolerate_faults: bool = False
     ) -> None:
         super().__init__(model)
+        self.target = target
         sources = program_sources(model, target, dma_base=dma.base if dma else None)
         self.processor = Processor(compile_firmware(sources, target), target)
         if dma:
@@ -46,7 +47,7 @@ class EmulatedProgram(FirmwareDetector):
 
     def features(self, window: ArrayLike) -> np.ndarray:
         """One window's words, from a direct call of fc_features."""
-        content = as_windows([window]).tobytes()
+        content = as_windows(np.asarray(window)[None]).tobytes()
         self.processor.write(self._spare, content)
         words = self._spare + len(content)
         self.processor.call("fc_features", self._spare, words)

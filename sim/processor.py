@@ -25,6 +25,7 @@ class Processor:
 
         self.image = image
         self.ram, flash = PLATFORMS[target].ram, PLATFORMS[target].flash
+        self.unicorn: Any  # Its type hints lack half of its methods.
         self._thumb = target == "cortex-m4"
         if target.startswith("rv32"):
             self.unicorn = uc.Uc(uc.UC_ARCH_RISCV, uc.UC_MODE_RISCV32)

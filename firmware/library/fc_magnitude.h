@@ -5,6 +5,15 @@
 #include "fc_arithmetic.h"
 #include "fc_tables.h"
 
+/* Whether one instruction counts leading zeros. */
+#ifndef FC_HAS_CLZ
+#if defined(__GNUC__) && (defined(__ARM_FEATURE_CLZ) || defined(__x86_64__))
+#define FC_HAS_CLZ 1
+#else
+#define FC_HAS_CLZ 0
+#endif
+#endif
+
 #if FC_SLOW_MULTIPLY
 
 /* For values within 16 bits and a sign. With v = 256h + l, v^2 = l^2 + 256h (v + l): the first
@@ -50,7 +59,7 @@ static inline uint64_t fc_wide_square(int32_t value) { return (uint64_t)((int64_
 /* The even shift that brings the leading one to one of the top two of FC_ROOT_INPUT_BITS. */
 static inline int fc_headroom(uint32_t squares)
 {
-#if defined(__GNUC__) && (defined(__ARM_FEATURE_CLZ) || defined(__x86_64__))
+#if FC_HAS_CLZ
     return (__builtin_clz(squares) - (32 - FC_ROOT_INPUT_BITS)) & ~1;
 #else
     const uint32_t one_g = (uint32_t)FC_COUNTS_PER_G * FC_COUNTS_PER_G;

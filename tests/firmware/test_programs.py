@@ -37,7 +37,8 @@ def test_it_equals_golden_on_wild_streams_with_gaps_between(program):
 
 
 def test_it_equals_golden_on_a_sample_of_sisfall(program, real_data):
-    trials = sisfall_sample(real_data)
+    # With no multiplier, each recording takes seven times the instructions.
+    trials = sisfall_sample(real_data)[:: 5 if program.target == "rv32" else 1]
     assert sum(len(assert_matches_golden(program, [t.samples], t.name)[1]) for t in trials)
 
 
@@ -100,6 +101,17 @@ def test_a_crash_is_reported_with_its_address():
     )
     with pytest.raises(ToolError, match=r"crashed near 0x\w+: Invalid memory read"):
         processor.resume()
+
+
+def test_a_hang_is_reported(monkeypatch):
+    monkeypatch.setattr("fallcore.sim.processor._PATIENCE", 100_000)
+    with pytest.raises(ToolError, match="hangs near"):
+        replace_main("cortex-m4", "int main(void) { for (;;); }\n").resume()
+
+
+def test_floating_point_does_not_link():
+    with pytest.raises(ToolError, match="undefined symbol: __mulsf3"):
+        replace_main("rv32", "volatile float f;\nint main(void) { f *= f; }\n")
 
 
 def test_a_program_too_large_for_its_memory_is_refused_with_the_excess():

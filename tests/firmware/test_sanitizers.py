@@ -20,7 +20,9 @@ def python():
     if not Path(runtime).is_absolute():
         pytest.skip("needs GCC's libasan")
     # Python never frees everything, and the library has no heap to leak from.
-    extra = {SANITIZE: "1", "LD_PRELOAD": runtime, "ASAN_OPTIONS": "detect_leaks=0"}
+    # The other options only spare the time of tracking Python's own allocations.
+    options = "detect_leaks=0:malloc_context_size=0:quarantine_size_mb=1"
+    extra = {SANITIZE: "1", "LD_PRELOAD": runtime, "ASAN_OPTIONS": options}
     return lambda *arguments: subprocess.run(
         [sys.executable, *arguments], env=os.environ | extra, capture_output=True, text=True
     )
