@@ -75,7 +75,7 @@ typedef struct {
 void fc_windower_reset(fc_windower *windower, fc_windowing windowing);
 
 /* The window that this sample completes, valid until the next call, or NULL. `impact` gets the
- * tick of the peak that launched it; for a sliding window, of its strongest sample. */
+ * tick of its strongest sample; unless it is sliding, of the strongest from its centre on. */
 const fc_sample *fc_windower_push(fc_windower *windower, fc_sample sample, uint32_t *impact);
 
 /* ---- Features. FC_WORD_MEAN and its like give each word's place. */

@@ -18,10 +18,11 @@ static uint32_t strength(const fc_windower *windower, unsigned place)
     return ((uint32_t)(x * x) + (uint32_t)(y * y) + (uint32_t)(z * z)) >> FC_STRENGTH_SHIFT;
 }
 
-static unsigned strongest(const fc_windower *windower)
+/* The place of the first of the strongest samples, from `first` to the newest. */
+static unsigned strongest(const fc_windower *windower, unsigned first)
 {
-    unsigned peak = 0;
-    for (uint32_t place = 0, most = 0; place < FC_WINDOW; place++) {
+    unsigned peak = first;
+    for (uint32_t place = first, most = 0; place < FC_WINDOW; place++) {
         uint32_t here = strength(windower, place);
         if (here > most)
             most = here, peak = place;
@@ -76,7 +77,7 @@ const fc_sample *fc_windower_push(fc_windower *windower, fc_sample sample, uint3
     if (!sliding && !centred_on_impact(windower))
         return NULL;
     windower->wait = sliding ? FC_HOP - 1 : FC_HOLD;
-    *impact = windower->taken - FC_WINDOW + (sliding ? strongest(windower) : FC_CENTRE);
+    *impact = windower->taken - FC_WINDOW + strongest(windower, sliding ? 0 : FC_CENTRE);
     straighten(windower);
     return windower->samples;
 }

@@ -111,7 +111,7 @@ def test_a_hang_is_reported(monkeypatch):
 
 def test_floating_point_does_not_link():
     with pytest.raises(ToolError, match="undefined symbol: __mulsf3"):
-        replace_main("rv32", "volatile float f;\nint main(void) { f *= f; }\n")
+        replace_main("rv32", "volatile float f;\nint main(void) { f *= f; return 0; }\n")
 
 
 def test_a_program_too_large_for_its_memory_is_refused_with_the_excess():
