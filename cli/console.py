@@ -10,6 +10,8 @@ from rich.console import Console
 from rich.markup import escape
 from rich.progress import Progress, TimeElapsedColumn
 
+from ..golden.errors import printable
+
 
 def stdout() -> Console:
     """A console for tables. Users' text is never read as markup, and a pipe gets whole lines."""
@@ -18,9 +20,8 @@ def stdout() -> Console:
 
 
 def note(message: object) -> None:
-    """Say one line on stderr. Control characters, as in a file's name, are shown and not obeyed."""
-    line = "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(message))
-    print(line, file=sys.stderr)
+    """Say one line on stderr."""
+    print(printable(message), file=sys.stderr)
 
 
 def print_json(result: Any) -> None:

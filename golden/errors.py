@@ -11,6 +11,11 @@ class ToolError(RuntimeError):
     """A compiler, a synthesiser or another tool is missing or has failed. Exit status 1."""
 
 
+def printable(text: object) -> str:
+    """One line in which control characters, as in a file's name, are shown and not obeyed."""
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(text))
+
+
 def require_extra(module: str, extra: str) -> None:
     """Stop with the line that installs `extra`, unless its top-level `module` is there."""
     if importlib.util.find_spec(module) is None:

@@ -3,7 +3,7 @@
 from typing import Any
 
 from amaranth import Module
-from amaranth.lib import wiring
+from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ..golden.formats import SEGMENT, WINDOW
@@ -13,7 +13,7 @@ from .fractal import FractalDimension
 from .framer import Framer
 from .magnitude import Magnitude
 from .moments import FIRST_DETAILS, Moments
-from .plumbing import feed, fork, queue
+from .plumbing import feed, fork, queue, unstalled
 from .posture import SegmentSums, Summary
 from .streams import SAMPLE, moves, packet
 from .variance import Spread, Variance
@@ -58,15 +58,21 @@ class Accelerator(wiring.Component):
         m.submodules.fractal = fractal = FractalDimension(design)
         m.submodules.collector = collector = Collector(formats)
 
-        feed(m, self.i, framer.i)
-        for source, sink in zip(fork(m, framer.o, 2), (segment_sums.i, magnitude.i), strict=True):
-            feed(m, source, sink)
+        # Pipelined and overlapped, the blocks have room for two windows and the framer admits no
+        # more, so nothing inside ever has to wait. Saying so takes the stalls off the clock's path.
+        def outlet(source: stream.Interface) -> stream.Interface:
+            return unstalled(m, source) if design.pipelined and design.overlap else source
 
-        to_summary, to_wavelet, to_moments = fork(m, magnitude.o, 3)
+        feed(m, self.i, framer.i)
+        to_sums, to_magnitude = fork(m, outlet(framer.o), 2)
+        feed(m, to_sums, segment_sums.i)
+        feed(m, to_magnitude, magnitude.i)
+
+        to_summary, to_wavelet, to_moments = fork(m, outlet(magnitude.o), 3)
         feed(m, to_summary, summary.i)
         feed(m, to_wavelet, wavelet.i, data=centred(magnitude.o.p.data))
         feed(m, to_moments, moments.signal, data=centred(magnitude.o.p.data))
-        feed(m, wavelet.details, moments.details)
+        feed(m, outlet(wavelet.details), moments.details)
 
         feed(m, moments.o, spread.i)
         to_variance, to_fractal = fork(m, spread.o, 2)
@@ -76,14 +82,16 @@ class Accelerator(wiring.Component):
         # Each queue has room for all the windows in flight. With only one, results that come in
         # the order of the words can wait where they were made.
         spare = windows if design.overlap else 0
-        for source, sink, depth in [
-            (segment_sums.o, collector.sums, windows * 3 * WINDOW // SEGMENT),
-            (summary.o, collector.summary, spare),
-            (variance.o, collector.variances, spare * FIRST_DETAILS),
-            (wavelet.approximations, collector.approximations, spare * (WINDOW >> formats.levels)),
-            (fractal.o, collector.dimensions, windows * formats.levels),
+        outputs = WINDOW >> formats.levels
+        in_order = {"run": outputs, "first": wavelet.first_outputs[-1]}
+        for source, sink, depth, options in [
+            (segment_sums.o, collector.sums, windows * 3 * WINDOW // SEGMENT, {}),
+            (summary.o, collector.summary, spare, {}),
+            (variance.o, collector.variances, spare * FIRST_DETAILS, {}),
+            (wavelet.approximations, collector.approximations, spare * outputs, in_order),
+            (fractal.o, collector.dimensions, windows * formats.levels, {}),
         ]:
-            feed(m, queue(m, source, depth), sink)
+            feed(m, queue(m, source, depth, quick=design.overlap, **options), sink)
 
         feed(m, collector.o, self.o)
         m.d.comb += framer.finished.eq(moves(self.o) & self.o.p.last)

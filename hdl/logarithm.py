@@ -1,5 +1,6 @@
 """The binary logarithm."""
 
+from bisect import bisect_left
 from typing import Any
 
 from amaranth import Cat, Module, Mux, Signal, Value
@@ -41,14 +42,22 @@ class Logarithm(wiring.Component):
         pipe = Pipeline(m, self.i, self.o, pipelined=self._pipelined)
         value, exponent = (self._by_halves if self._pipelined else self._bit_by_bit)(pipe)
 
+        index = value[-1 - LOG_TABLE_BITS : -1]
+        # Yosys 0.71 corrupts an iCE40 ROM that is narrower than the block RAM's port. So the ROM
+        # is exactly a byte wide; the table only rises, so its top bits are a few comparisons.
         m.submodules.table = table = memory.Memory(
-            shape=LOG_FRACTION, depth=len(LOG_TABLE), init=LOG_TABLE
+            shape=8, depth=len(LOG_TABLE), init=[entry & 0xFF for entry in LOG_TABLE]
         )
         lookup = table.read_port()
-        m.d.comb += [lookup.addr.eq(value[-1 - LOG_TABLE_BITS : -1]), lookup.en.eq(pipe.enable)]
-        exponent, zero = pipe.carry(exponent, "exponent"), pipe.carry(~value[-1], "zero")
+        m.d.comb += [lookup.addr.eq(index), lookup.en.eq(pipe.enable)]
+        top = Signal(LOG_FRACTION - 8)
+        for bits in range(1, 1 << len(top)):
+            with m.If(index >= bisect_left(LOG_TABLE, bits << 8)):
+                m.d.comb += top.eq(bits)
+
+        rest, zero = pipe.carry(Cat(top, exponent), "upper"), pipe.carry(~value[-1], "zero")
         pipe.clock()
-        pipe.finish(data=Cat(lookup.data, exponent), zero=zero)
+        pipe.finish(data=Cat(lookup.data, rest), zero=zero)
         return m
 
     def _by_halves(self, pipe: Pipeline) -> tuple[Value, Value]:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from amaranth import Module, Signal, signed
+from amaranth import Module, Signal, Value, signed
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -62,7 +62,7 @@ class Moments(wiring.Component):
         (self._side_by_side if self._design.overlap else self._in_turn)(m, index >= WINDOW - TAIL)
         return m
 
-    def _side_by_side(self, m: Module, in_tail: Any) -> None:
+    def _side_by_side(self, m: Module, in_tail: Value) -> None:
         design, formats = self._design, self._design.formats
         m.submodules.signal_square = signal = Square(formats.centred, design, tag=1)
         m.submodules.detail_square = detail = Square(
@@ -81,7 +81,9 @@ class Moments(wiring.Component):
             is_signal = number < FIRST_DETAILS
             values, scale = (formats.centred, self._scale) if is_signal else (formats.detail, 0)
             m.submodules[f"sums{number}"] = sums = Accumulator(
-                powers(values), powers(values, length), back_to_back=number == SIGNAL
+                powers(values),
+                powers(values, length),
+                back_to_back=design.pipelined and number != SIGNAL_TAIL,
             )
             feed(m, sources[number], sums.i, when=wanted[number], tag=0)
             scaled = Signal(layout, name=f"scaled{number}")
@@ -91,7 +93,7 @@ class Moments(wiring.Component):
             ]
             feed(m, sums.o, turns.i[number], data=scaled, last=1)
 
-    def _in_turn(self, m: Module, in_tail: Any) -> None:
+    def _in_turn(self, m: Module, in_tail: Value) -> None:
         design, formats = self._design, self._design.formats
         values = Range(
             min(own.low for own, _ in self._series), max(own.high for own, _ in self._series)
@@ -108,7 +110,7 @@ class Moments(wiring.Component):
         whole, copy = fork(m, self.signal, 2)
         tail = stream.Signature(copy.payload.shape()).create()
         feed(m, copy, tail, when=in_tail)
-        for number, source in ((SIGNAL, whole), (SIGNAL_TAIL, queue(m, tail, TAIL))):
+        for number, source in ((SIGNAL, whole), (SIGNAL_TAIL, queue(m, tail, TAIL, quick=False))):
             feed(m, source, turns.i[number], data=source.p.data.shift_left(self._scale))
         feed(m, self.details, turns.i[FIRST_DETAILS])
         feed(m, turns.o, square.i)

@@ -5,8 +5,9 @@ from typing import Any
 
 from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.hdl import ShapeLike, ValueLike
-from amaranth.lib import data, fifo, stream, wiring
+from amaranth.lib import data, memory, stream, wiring
 from amaranth.lib.wiring import In, Out
+from amaranth.utils import exact_log2
 
 from .pipeline import Pipeline
 from .streams import moves, packet, record
@@ -39,11 +40,21 @@ def fork(m: Module, source: stream.Interface, ways: int) -> list[stream.Interfac
     return list(block.o)
 
 
-def queue(m: Module, source: stream.Interface, depth: int) -> stream.Interface:
-    """`source`, through a `Queue` if `depth` is not zero."""
+def unstalled(m: Module, source: stream.Interface) -> stream.Interface:
+    """`source`, for a sink that is known to be ready whenever a beat comes.
+
+    No stall then reaches the pipeline behind `source`, whose registers need no enable.
+    """
+    copy = stream.Signature(source.payload.shape()).create(path=("unstalled",))
+    m.d.comb += [copy.payload.eq(source.payload), copy.valid.eq(source.valid), source.ready.eq(1)]
+    return copy
+
+
+def queue(m: Module, source: stream.Interface, depth: int, **options: Any) -> stream.Interface:
+    """`source`, through a `Queue` with these options if `depth` is not zero."""
     if not depth:
         return source
-    block = Queue(source.payload.shape(), depth=depth)
+    block = Queue(source.payload.shape(), depth=depth, **options)
     m.submodules += block
     feed(m, source, block.i)
     return block.o
@@ -69,31 +80,56 @@ class Fork(wiring.Component):
 
 
 class Queue(wiring.Component):
-    """A FIFO that never stalls its source, whose user must keep at most `depth` beats in it.
+    """A FIFO that is always ready, and whose user must keep at most `depth` beats in it.
 
-    The accelerator can, since it limits the windows in flight. In return, no stall reaches the
-    long pipelines in front of its queues, and they need no clock enable.
+    The accelerator can, since it limits the windows in flight; that saves the logic for "full".
+
+    If beats come in runs of `run`, a power of two, that begin with their member number `first`
+    and wrap round, it puts them in order, and offers each run once it is whole.
+
+    Latency: 1 clock if `quick`, which needs LUT RAM. Otherwise 2, and it suits block RAM.
     """
 
-    def __init__(self, shape: ShapeLike, *, depth: int) -> None:
-        self._depth = depth
+    def __init__(
+        self, shape: ShapeLike, *, depth: int, quick: bool, run: int = 1, first: int = 0
+    ) -> None:
+        # One word stays free, to tell full from empty. Yosys would build a shallow block RAM out
+        # of flip-flops, which are scarcer.
+        self._words = max(1 << depth.bit_length(), 0 if quick else 32)
+        self._quick, self._run_bits, self._first = quick, exact_log2(run), first
         port = stream.Signature(shape)
         super().__init__({"i": In(port), "o": Out(port)})
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        width = len(Value.cast(self.i.payload))
-        m.submodules.fifo = store = fifo.SyncFIFO(
-            width=width, depth=1 << (self._depth - 1).bit_length()
+        i, o = self.i, self.o
+        m.submodules.words = words = memory.Memory(
+            shape=len(Value.cast(i.payload)), depth=self._words, init=[], attrs={"no_rw_check": 1}
         )
+        write = words.write_port()
+        read = words.read_port(domain="comb" if self._quick else "sync")
+        tail, head = Signal.like(write.addr), Signal.like(read.addr)
+        bits = self._run_bits
+        holding = head[bits:] != tail[bits:]
         m.d.comb += [
-            store.w_data.eq(self.i.payload),
-            store.w_en.eq(self.i.valid),
-            self.i.ready.eq(1),
-            self.o.payload.eq(store.r_data),
-            self.o.valid.eq(store.r_rdy),
-            store.r_en.eq(self.o.ready),
+            i.ready.eq(1),
+            write.addr.eq(Cat((tail + self._first)[:bits], tail[bits:])),
+            write.data.eq(i.payload),
+            write.en.eq(i.valid),
+            read.addr.eq(head),
+            o.payload.eq(read.data),
         ]
+        if self._quick:
+            m.d.comb += o.valid.eq(holding)
+            reading = moves(o)
+        else:
+            reading = holding & (o.ready | ~o.valid)
+            m.d.comb += read.en.eq(reading)
+            m.d.sync += o.valid.eq(reading | o.valid & ~o.ready)
+        with m.If(i.valid):
+            m.d.sync += tail.eq(tail + 1)
+        with m.If(reading):
+            m.d.sync += head.eq(head + 1)
         return m
 
 

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from amaranth import Module, Mux, Signal
-from amaranth.lib import stream, wiring
+from amaranth import Module, Signal
+from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ..golden.formats import SEGMENT, WINDOW, Formats
@@ -65,21 +65,22 @@ class Summary(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         i, o, size = self.i, self.o, self.i.p.data
-        m.d.comb += i.ready.eq(~o.valid | o.ready & self._back_to_back)
+        m.submodules.sums = sums = Accumulator(
+            data.StructLayout({"total": size.shape()}),
+            data.StructLayout({"total": o.p.total.shape()}),
+            back_to_back=self._back_to_back,
+        )
+        feed(m, i, sums.i, tag=0)
 
-        fresh = Signal(init=1)
-        so_far = Signal(o.payload.shape(), reset_less=True)
-        m.d.comb += o.payload.eq(so_far)
-        with m.If(moves(o)):
-            m.d.sync += o.valid.eq(0)
+        first = Signal(init=1)
+        largest = Signal.like(size, reset_less=True)
+        smallest = Signal.like(size, reset_less=True)
         with m.If(moves(i)):
-            m.d.sync += [
-                fresh.eq(i.p.last),
-                o.valid.eq(i.p.last),
-                so_far.total.eq(Mux(fresh, size, so_far.total + size)),
-            ]
-            with m.If(fresh | (size > so_far.largest)):
-                m.d.sync += so_far.largest.eq(size)
-            with m.If(fresh | (size < so_far.smallest)):
-                m.d.sync += so_far.smallest.eq(size)
+            m.d.sync += first.eq(i.p.last)
+            # Both tests subtract `size`, and so share its inverters.
+            with m.If(first | (largest - size)[-1]):
+                m.d.sync += largest.eq(size)
+            with m.If(first | ~(smallest - size)[-1]):
+                m.d.sync += smallest.eq(size)
+        feed(m, sums.o, o, largest=largest, smallest=smallest, total=sums.o.p.data.total)
         return m

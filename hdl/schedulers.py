@@ -1,22 +1,20 @@
 """Where each level of the wavelet transform is stored, and when each output is computed.
 
-The levels' inputs lie one after another, each in a region aligned to its own length: the samples
-at 0 to 127, the first approximations at 128 to 191, the next at 192 to 223, and so on. Within a
-region, values lie in the order in which they arrived.
+The levels' inputs lie one after another, each in a region aligned to its own length. For a window
+of 128, the samples are at 0 to 127, the first approximations at 128 to 191, the next at 192 to
+223, and so on. Within a region, values lie in the order in which they arrived.
 """
 
 from typing import Any
 
-from amaranth import Cat, Module, Mux, Signal, signed
+from amaranth import Cat, Module, Mux, Signal, Value, signed
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
+from amaranth.utils import exact_log2
 
-from ..golden.formats import WINDOW, WINDOW_BITS
 from .banked_memory import wrapped, write_port
 from .design import Design
 from .streams import moves, packet, record
-
-DEPTH = 2 * WINDOW
 
 
 def output_tag(design: Design) -> data.StructLayout:
@@ -34,18 +32,21 @@ class Scheduler(wiring.Component):
     Without `fused`, each kept output follows one that is computed and dropped.
     """
 
-    def __init__(self, design: Design, *, pages: int) -> None:
+    def __init__(self, design: Design, *, length: int, pages: int) -> None:
+        self._length, self._bits, depth = length, exact_log2(length), 2 * length
         self._formats = formats = design.formats
         self._stride = 2 if design.fused else 1
         self._first_tap = formats.first_tap - (not design.fused)
+        #: The output with which each level begins. It wraps round to the others.
+        self.first_outputs = [0] * formats.levels
         value = signed(formats.approximation.bits)
         super().__init__(
             {
                 "samples": In(record(data=value)),
                 "approximations": In(packet(value, level=range(formats.levels))),
-                "w": Out(write_port(value, DEPTH)).array(pages),
+                "w": Out(write_port(value, depth)).array(pages),
                 "jobs": Out(
-                    record(start=range(pages * DEPTH), mask=range(DEPTH), tag=output_tag(design))
+                    record(start=range(pages * depth), mask=range(depth), tag=output_tag(design))
                 ),
             }
         )
@@ -57,8 +58,8 @@ class PhasedScheduler(Scheduler):
     Both the write address and the read position are then plain counters.
     """
 
-    def __init__(self, design: Design) -> None:
-        super().__init__(design, pages=1)
+    def __init__(self, design: Design, *, length: int) -> None:
+        super().__init__(design, length=length, pages=1)
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
@@ -67,7 +68,7 @@ class PhasedScheduler(Scheduler):
         # Levels whose input is stored, and levels whose jobs are out, both modulo four.
         stored, issued = Signal(2), Signal(2)
 
-        loading = w.addr < WINDOW
+        loading = w.addr < self._length
         m.d.comb += [
             samples.ready.eq(loading),
             approximations.ready.eq(1),
@@ -76,15 +77,15 @@ class PhasedScheduler(Scheduler):
         ]
         with m.If(w.en):
             m.d.sync += w.addr.eq(w.addr + 1)
-            with m.If(Mux(loading, w.addr[:WINDOW_BITS].all(), approximations.p.last)):
+            with m.If(Mux(loading, w.addr[: self._bits].all(), approximations.p.last)):
                 with m.If(~loading & (approximations.p.level == final)):
                     m.d.sync += w.addr.eq(0)
                 with m.Else():
                     m.d.sync += stored.eq(stored + 1)
 
-        position = Signal(range(DEPTH))
+        position = Signal(range(2 * self._length))
         level = Signal(range(final + 1))
-        mask = Signal(range(DEPTH), init=WINDOW - 1)
+        mask = Signal(range(2 * self._length), init=self._length - 1)
         last = ((position | self._stride - 1) | ~mask).all()
         m.d.comb += [
             jobs.valid.eq(stored != issued),
@@ -109,14 +110,18 @@ class OverlappedScheduler(Scheduler):
     The levels of a window have 120 outputs between them, so one filter pair that gives an output
     per clock keeps up with a sample per clock. Each level begins at its first output that does
     not wrap round, and leaves those that do to the end: only they wait for the window's last
-    sample. The final level keeps to the natural order, in which its words are delivered.
+    sample.
 
     Samples and approximations arrive together, so they go to separate pages. Each page holds two
     windows, and a third waits until the first is done.
     """
 
-    def __init__(self, design: Design) -> None:
-        super().__init__(design, pages=2)
+    def __init__(self, design: Design, *, length: int) -> None:
+        super().__init__(design, length=length, pages=2)
+        first = 0
+        for level in range(design.formats.levels):
+            first = -((self._first_tap - first) // 2)
+            self.first_outputs[level] = first
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
@@ -126,16 +131,16 @@ class OverlappedScheduler(Scheduler):
         # How much of each level's input has arrived: an index, and windows modulo four.
         arrived = [
             Signal(
-                data.StructLayout({"index": WINDOW_BITS - level, "window": 2}),
+                data.StructLayout({"index": self._bits - level, "window": 2}),
                 name=f"arrived{level}",
             )
             for level in range(formats.levels + 1)
         ]
 
-        def address(level: int, index: Any, window: Any) -> Any:
+        def address(level: int, index: Value, window: Value) -> Value:
             """The regions of the module's layout, once for even windows and once for odd."""
-            plain = Cat(index[: WINDOW_BITS - level], 0, *[1] * level)
-            return Cat(plain[:WINDOW_BITS], window[0], plain[WINDOW_BITS])
+            plain = Cat(index[: self._bits - level], 0, *[1] * level)
+            return Cat(plain[: self._bits], window[0], plain[self._bits])
 
         m.d.comb += [
             samples.ready.eq(arrived[0].window != arrived[-1].window ^ 2),
@@ -159,9 +164,10 @@ class OverlappedScheduler(Scheduler):
         with m.If(free):
             m.d.sync += jobs.valid.eq(due.any())
 
-        for level, first in enumerate(self._first_positions()):
-            length = WINDOW >> level
-            lead = first + formats.taps
+        first_inputs = [0, *self.first_outputs]
+        for level, first_output in enumerate(self.first_outputs):
+            length = self._length >> level
+            lead = 2 * first_output + self._first_tap - first_inputs[level] + formats.taps
             # The next job needs this many inputs; more than there are means that it wraps.
             needed = Signal(range(lead + length), init=lead, name=f"needed{level}")
             window = Signal(2, name=f"window{level}")
@@ -181,14 +187,3 @@ class OverlappedScheduler(Scheduler):
                     m.d.sync += needed.eq(Mux(last, lead, needed + self._stride))
                     m.d.sync += window.eq(window + last)
         return m
-
-    def _first_positions(self) -> list[int]:
-        """For each level, where in its region the first job starts."""
-        positions = []
-        first_input = 0
-        for level in range(self._formats.levels):
-            final = level == self._formats.levels - 1
-            first_output = 0 if final else -((self._first_tap - first_input) // 2)
-            positions.append((2 * first_output + self._first_tap - first_input) % (WINDOW >> level))
-            first_input = first_output
-        return positions

@@ -9,16 +9,15 @@ from amaranth.lib.wiring import In, Out
 from .pipeline import Pipeline
 from .streams import packet
 
-# A step takes about as long as this many bits of carry chain, besides its own.
-_STEP_DELAY = 22
-_STAGE_DELAY = 90
+_STEPS_PER_STAGE = 2
+"""A step is an inversion and a carry chain: two fit a 10 ns clock on the slowest ECP5."""
 
 
 class SquareRoot(wiring.Component):
     """⌊√data · 2**fraction⌋ of an unsigned value of `width` bits.
 
-    Each step finds one bit of the root. Pipelined, a stage holds as many steps as fit a clock: the
-    first ones are narrow and quick. Otherwise the latency is 1 more than the root has bits.
+    Each step finds one bit of the root. The latency is half the root's bits if pipelined, and
+    otherwise one more than its bits.
     """
 
     def __init__(self, *, width: int, fraction: int = 0, pipelined: bool = True) -> None:
@@ -39,12 +38,10 @@ class SquareRoot(wiring.Component):
         return m
 
     def _unrolled(self, pipe: Pipeline, pairs: Value) -> Value:
-        rest, root, delay = Const(0, signed(1)), Const(0, 0), 0
+        rest, root = Const(0, signed(1)), Const(0, 0)
         for step in range(self._bits):
-            delay += _STEP_DELAY + step
-            if delay > _STAGE_DELAY:
+            if step and step % _STEPS_PER_STAGE == 0:
                 rest, root, pairs = pipe.stage(rest=rest, root=root, pairs=pairs)
-                delay = _STEP_DELAY + step
             rest, root = _step(pipe.m, rest, root, Cat(pairs, Const(0, 2))[:2])
             pairs = pairs[2:] if len(pairs) else pairs
         return pipe.stage(root=root)[0]

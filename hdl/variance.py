@@ -28,7 +28,7 @@ def spread_stream(formats: Formats) -> stream.Signature:
 class Spread(wiring.Component):
     """Σ(x - mean)² = Σx² - ⌊(Σx)² / n⌋. In integers, the subtraction loses nothing.
 
-    Latency: 5 clocks with DSP blocks. Pipelined, it takes a series in every clock.
+    Latency: 4 clocks with DSP blocks. Pipelined, it takes a series in every clock.
     """
 
     def __init__(self, design: Design) -> None:
@@ -45,7 +45,8 @@ class Spread(wiring.Component):
 
         first = pipe.carry(moments.first, "first")  # Keeps the source's multiplexer off the DSP.
         pipe.clock()
-        correction = square(pipe, first, self._design, shift=Value.cast(lengths[self.i.p.tag]))
+        shift = Value.cast(lengths[self.i.p.tag])
+        correction = square(pipe, first, self._design, shift=shift, subtracted=True)
         spread = (pipe.aligned(moments.second) - correction)[: len(self.o.p.data)]
         pipe.finish(data=pipe.stage(spread=spread)[0])
         return m

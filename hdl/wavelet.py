@@ -6,36 +6,42 @@ from amaranth import Cat, Module, Mux, Signal, signed
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
+from ..golden.formats import WINDOW
 from .banked_memory import BankedMemory, wrapped
 from .convolution import Convolution
 from .design import Design
 from .plumbing import feed, fork
-from .schedulers import DEPTH, OverlappedScheduler, PhasedScheduler, output_tag
+from .schedulers import OverlappedScheduler, PhasedScheduler, output_tag
 from .streams import moves, packet, record
 
 
 class WaveletTransform(wiring.Component):
-    """Every level's details and the last level's approximations, of each 128 values.
+    """Every level's details and the last level's approximations, of each `length` values.
 
     It equals `golden.features.wavelet_level`, applied over and over, for values within
-    `formats.centred`. `approximations` come in order. `details` carry their `level`, from 0, and
-    `last` on each level's last; with `overlap` the levels are interleaved, and all but the final
-    one begin a few places in and wrap round.
+    `formats.centred`. `details` carry their `level`, from 0, and each level's last output is
+    marked `last`. With `overlap` the levels are interleaved, and each begins a few places in, at
+    its entry in `first_outputs`, and wraps round.
 
         i ─▶ scheduler ─▶ banked memory ─▶ convolution ─┬▶ details
                  ▲                                      ├▶ approximations
                  └──────────────────────────────────────┘
     """
 
-    def __init__(self, design: Design) -> None:
+    def __init__(self, design: Design, *, length: int = WINDOW) -> None:
         self._design = design
         formats = design.formats
+        shortest = max(formats.taps, 4) << formats.levels - 1
+        if length < shortest or length & length - 1:
+            raise ValueError(f"length must be a power of two from {shortest} up, not {length}")
         value = signed(formats.approximation.bits)
         self._steps = formats.taps // design.lanes
-        self.scheduler = (OverlappedScheduler if design.overlap else PhasedScheduler)(design)
+        scheduler = OverlappedScheduler if design.overlap else PhasedScheduler
+        self.scheduler = scheduler(design, length=length)
+        self.first_outputs = self.scheduler.first_outputs
         self.memory = BankedMemory(
             value,
-            depth=DEPTH,
+            depth=2 * length,
             banks=design.lanes,
             pages=len(self.scheduler.w),
             pipelined=design.pipelined,

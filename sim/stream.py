@@ -58,9 +58,10 @@ def simulate(
                 raise AssertionError(
                     f"stuck after {len(result.accepted)} beats in and {len(result.outputs)} out"
                 )
-            if not offering and len(result.accepted) < len(beats):
-                if offering := chance.random() >= source_stalls:
-                    ctx.set(dut.i.payload, beats[len(result.accepted)])
+            sent = len(result.accepted)
+            if not offering and sent < len(beats) and chance.random() >= source_stalls:
+                offering = True
+                ctx.set(dut.i.payload, beats[sent])
             taking = chance.random() >= sink_stalls
             ctx.set(dut.i.valid, offering)
             ctx.set(dut.o.ready, taking)
