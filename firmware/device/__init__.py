@@ -1,0 +1,47 @@
+"""The firmware of the SoC: the C in this folder, the portable library and one model."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from ...golden.errors import InputError
+from ...golden.formats import SENSOR_RATE_HZ
+from ...golden.methods import StreamClassifier
+from ...golden.model import Model
+from ...hdl.soc.config import SocConfig
+from ...monitor.c_header import c_header
+from ..compiler import compile_firmware, read_sources
+from ..constants import sensors
+from ..ctext import defines, header
+from ..generate import library_sources
+from ..image import Image
+from .generated import linker_script, soc_header
+
+__all__ = ["compile_device", "delay_samples"]
+
+
+def compile_device(
+    model: Model, config: SocConfig, *, sources: Mapping[str, str] | None = None
+) -> Image:
+    """The program for an SoC's ROM. `sources`, by file name, add to its files or replace them."""
+    if sensors(model.classifier) > 1:
+        raise InputError(
+            f"the method {model.method} needs a gyroscope, which an ADXL345 does not have; "
+            "choose another model"
+        )
+    generated = {
+        "soc.h": soc_header(config),
+        "soc.ld": linker_script(config),
+        "protocol.h": c_header(),
+        "delay.h": header("delay.h", defines({"delay_samples": delay_samples(model)})),
+    }
+    own = read_sources(Path(__file__).parent)
+    return compile_firmware(
+        {**library_sources(model), **generated, **own, **(sources or {})}, config.cpu
+    )
+
+
+def delay_samples(model: Model) -> int:
+    """How far a model's ticks lag behind the sensor's samples."""
+    classifier = model.classifier
+    delay_s = classifier.delay_s if isinstance(classifier, StreamClassifier) else 0
+    return round(delay_s * SENSOR_RATE_HZ)

@@ -1,0 +1,90 @@
+/* Runs the model, on the gateware's windows or on the samples themselves, and raises its events. */
+#include "delay.h"
+#include "device.h"
+
+static fc_events histories[FC_RULES];
+static uint32_t first_sample;
+
+/* To the nearest sample, and exactly enough that a host can get the tick back. */
+static uint32_t sample_at(uint32_t tick)
+{
+    uint32_t rate = fc_loaded_model.rate_hz;
+    uint32_t within_second = (tick % rate * FC_SENSOR_RATE_HZ + rate / 2) / rate;
+    return first_sample + tick / rate * FC_SENSOR_RATE_HZ + within_second - DELAY_SAMPLES;
+}
+
+static void judge(const fc_decision *decision)
+{
+    for (int r = 0; r < FC_RULES; r++) {
+        const fc_rule *rule = &fc_loaded_model.rules[r];
+        if (fc_events_push(&histories[r], rule, decision->tick, decision->scores[r]))
+            outbox_alarm(rule->kind == FC_FALL ? PROTO_KIND_FALL : PROTO_KIND_PRE_FALL,
+                         sample_at(decision->tick), sample_at(decision->decided),
+                         decision->scores[r]);
+    }
+}
+
+static void forget(void)
+{
+    first_sample = samples_count;
+    for (int r = 0; r < FC_RULES; r++)
+        fc_events_reset(&histories[r]);
+}
+
+#if FC_STREAMING
+
+uint32_t detector_start(void)
+{
+    forget();
+    fc_listen_reset();
+    return CONTROL_EAGER;
+}
+
+void detector_take(fc_sample sample)
+{
+    fc_decision decision;
+    if (fc_listen(&sample, &decision))
+        judge(&decision);
+}
+
+void detector_poll(void)
+{
+}
+
+#else
+
+uint32_t detector_start(void)
+{
+    forget();
+    REG_LEVEL = fc_loaded_model.windowing.level;
+    return CONTROL_WINDOWS | (fc_loaded_model.windowing.sliding ? CONTROL_SLIDING : 0);
+}
+
+void detector_take(fc_sample sample)
+{
+    (void)sample;
+}
+
+void detector_poll(void)
+{
+    if (!(REG_STATUS & STATUS_WORDS))
+        return;
+    /* Reading the peak lets the windower go on, so samples flow while the classifier works. */
+    uint32_t start = REG_WINDOW_START;
+    fc_decision decision = {.tick = start + REG_WINDOW_PEAK, .decided = start + FC_WINDOW - 1};
+
+#if FC_NEEDS_SAMPLES
+    /* Copies, because the method may run windows of its own through the same buffers. */
+    int32_t words[FC_WORDS];
+    fc_sample window[FC_WINDOW];
+    accelerator_read_words(words);
+    accelerator_read_window(window);
+    decision.scores[0] = fc_classify(words, window, accelerator_features);
+#else
+    decision.scores[0] = fc_classify((const int32_t *)SOC_WORDS_BASE, NULL, NULL);
+#endif
+    REG_COMMAND = COMMAND_RELEASE;
+    judge(&decision);
+}
+
+#endif

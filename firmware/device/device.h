@@ -1,0 +1,93 @@
+/* The parts of the device's firmware. Nothing interrupts: main.c calls each part's poll in turn. */
+#ifndef DEVICE_H
+#define DEVICE_H
+
+#include "fallcore.h"
+#include "protocol.h"
+#include "soc.h"
+
+#if SOC_BAUD != PROTO_BAUD
+#error "the SoC's UART does not run at the protocol's rate"
+#endif
+
+/* For variables that outlive a watchdog reset. At power-on they hold noise. */
+#define KEPT __attribute__((section(".kept")))
+
+/* ---- clock.c */
+
+extern uint32_t clock_ms;
+
+typedef struct {
+    uint32_t ms, sample;
+} moment;
+
+void clock_start(bool carry_on);
+void clock_poll(void);
+moment clock_now(void);
+/* True once `ms` have gone by, on the clock or in samples: a replay outruns the clock. */
+bool clock_passed(moment since, uint32_t ms);
+
+/* ---- samples.c: the stream of samples, and the health of the sensor. */
+
+extern uint32_t samples_count;
+extern fc_sample samples_latest;
+extern bool samples_streaming, samples_injected;
+
+/* Start an unbroken stream, from the sensor or from samples_inject. */
+void samples_start(bool injected);
+void samples_poll(void);
+void samples_inject(fc_sample sample);
+/* Return when every sample injected so far has been judged. */
+void samples_finish(void);
+
+/* ---- detector.c: from samples or windows to events. */
+
+/* The next sample is the first of a stream. Returns the bits of REG_CONTROL that the model needs. */
+uint32_t detector_start(void);
+void detector_take(fc_sample sample);
+void detector_poll(void);
+
+/* ---- accelerator.c. These need the window buffer: STATUS_WINDOW, or no CONTROL_WINDOWS. */
+
+void accelerator_read_window(fc_sample window[FC_WINDOW]);
+void accelerator_write_window(const fc_sample window[FC_WINDOW]);
+/* Wait for the words of the window that is on its way through, and copy them. */
+void accelerator_read_words(int32_t words[FC_WORDS]);
+/* The words of any window, as fc_features gives them. */
+void accelerator_features(const fc_sample window[FC_WINDOW], int32_t words[FC_WORDS]);
+
+/* ---- outbox.c: the events that the host has not acknowledged, the alarm and the faults. */
+
+/* Returns whether the last run's session and events were found whole. */
+bool outbox_start(bool after_watchdog);
+void outbox_poll(void);
+void outbox_alarm(uint8_t kind, uint32_t sample, uint32_t decided, int32_t score);
+void outbox_cancel(void);
+void outbox_fault(uint16_t fault, bool in_force);
+bool outbox_welcome(uint64_t session);
+void outbox_acknowledge(uint64_t session, uint32_t number);
+/* Fills in session, faults, state and pending. */
+void outbox_describe(struct proto_heartbeat *heartbeat);
+bool outbox_alarming(void);
+bool outbox_faulty(void);
+
+/* ---- host.c: heartbeats, and the host's requests. */
+
+void host_start(void);
+void host_poll(void);
+
+/* ---- link.c: frames. */
+
+typedef struct {
+    uint8_t type;
+    size_t size;
+    const uint8_t *payload;
+} link_frame;
+
+typedef enum { LINK_NOTHING, LINK_FRAME, LINK_DAMAGE } link_news;
+
+void link_send(uint8_t type, const void *payload, size_t size);
+/* Takes bytes until a frame ends or none is left. `frame` is valid until the next call. */
+link_news link_receive(link_frame *frame);
+
+#endif

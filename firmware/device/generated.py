@@ -1,0 +1,87 @@
+"""The C header, the linker script and the manual's tables, all written from the SoC's memory map.
+
+`python -m fallcore.firmware.device.generated` prints the tables.
+"""
+
+from ...hdl.soc.config import ECP5, UP5K, WATCHDOG_TICKS, SocConfig
+from ...hdl.soc.memory_map import REGISTERS, Access, Register, regions
+from ..ctext import BANNER, defines, header
+
+STACK_BYTES = 4096
+"""The least that the linker leaves for the stack."""
+
+
+def soc_header(config: SocConfig) -> str:
+    """soc.h: `REG_NAME` for each register, `NAME_FLAG` for each flag, and where each region lies."""
+    constants = {
+        "clock_hz": config.clock_hz,
+        "baud": config.baud,
+        "watchdog_ms": (WATCHDOG_TICKS << config.tick_bits) * 1000 // config.clock_hz,
+    }
+    places = regions(config)
+    bases = (
+        f"#define SOC_{name.upper()}_BASE {place.base:#010x}u" for name, place in places.items()
+    )
+    registers = (
+        _definitions(register, places["registers"].base + 4 * index)
+        for index, register in enumerate(REGISTERS)
+    )
+    return header(
+        "soc.h", "#include <stdint.h>", defines(constants, "SOC_"), "\n".join(bases), *registers
+    )
+
+
+def _definitions(register: Register, address: int) -> str:
+    name = register.name.upper()
+    const = "const " if register.access in (Access.READ, Access.POP) else ""
+    lines = [
+        f"/* {register.access.value}: {register.meaning} */",
+        f"#define REG_{name} (*(volatile {const}uint32_t *){address:#010x}u)",
+    ]
+    for bit, (flag, meaning) in enumerate(register.flags.items()):
+        lines.append(f"#define {name}_{flag.upper()} {1 << bit:#05x}u /* {meaning} */")
+    return "\n".join(lines)
+
+
+def linker_script(config: SocConfig) -> str:
+    """The start code leaves `.kept` alone, so what lies there outlives a watchdog reset."""
+    places = regions(config)
+    rom, ram = places["rom"], places["ram"]
+    return f"""{BANNER}
+ENTRY(_start)
+MEMORY {{
+    ROM (rx) : ORIGIN = {rom.base:#010x}, LENGTH = {rom.size}
+    RAM (rw) : ORIGIN = {ram.base:#010x}, LENGTH = {ram.size}
+}}
+SECTIONS {{
+    .text : {{ KEEP(*(.start)) *(.text .text.*) *(.rodata .rodata.* .srodata .srodata.*) }} > ROM
+    .kept (NOLOAD) : {{ *(.kept) }} > RAM
+    .data : ALIGN(4) {{ _data = .; *(.data .data.* .sdata .sdata.*) . = ALIGN(4); }} > RAM AT > ROM
+    .bss (NOLOAD) : ALIGN(4) {{ _bss = .; *(.bss .bss.* .sbss .sbss.*) . = ALIGN(4); _end = .; }} > RAM
+    .stack (NOLOAD) : {{ . += {STACK_BYTES}; }} > RAM
+    _data_in_rom = LOADADDR(.data);
+    _stack_top = ORIGIN(RAM) + LENGTH(RAM);
+    /DISCARD/ : {{ *(.eh_frame) }}
+}}
+"""
+
+
+def manual_tables() -> str:
+    """The regions and the registers, in Markdown."""
+    lines = ["| Address | Region | Bytes: UP5K, ECP5 | Holds |", "|---|---|---|---|"]
+    for small, large in zip(regions(UP5K).values(), regions(ECP5).values(), strict=True):
+        sizes = ", ".join(dict.fromkeys(f"{region.size:,}" for region in (small, large)))
+        lines.append(f"| `{small.base:#010x}` | {small.name} | {sizes} | {small.meaning} |")
+    lines += ["", "| Offset | Register | Access | Bits | Meaning |", "|---|---|---|---|---|"]
+    for index, register in enumerate(REGISTERS):
+        bits = len(register.flags) or register.bits
+        span = f"{bits - 1}:0" if bits > 1 else "0"
+        cells = (f"`{4 * index:#04x}`", f"`{register.name}`", register.access.value, span)
+        lines.append(f"| {' | '.join(cells)} | {register.meaning} |")
+        for bit, (flag, meaning) in enumerate(register.flags.items()):
+            lines.append(f"| | `.{flag}` | | {bit} | {meaning} |")
+    return "\n".join(lines)
+
+
+if __name__ == "__main__":
+    print(manual_tables())

@@ -1,0 +1,121 @@
+"""The one description of the SoC's addresses and registers.
+
+The address decoder, the register file, the C header, the linker script and the manual's tables are
+all made from it. To add a register, add a line here and connect its port in top.py.
+"""
+
+from dataclasses import dataclass, field
+from enum import Enum
+
+from ...golden.formats import FORMATS, WINDOW
+from .config import SocConfig
+
+
+class Access(Enum):
+    """How a register behaves, which also decides the kind of its port."""
+
+    READ = "read"
+    """Shows a signal."""
+    WRITE = "write"
+    """Holds what was written; 0 after a reset."""
+    PULSE = "pulse"
+    """What is written lasts for one clock."""
+    PUSH = "push"
+    """A write waits until a stream takes it."""
+    POP = "pop"
+    """A read waits for a beat of a stream, and takes it."""
+
+
+@dataclass(frozen=True)
+class Register:
+    """A word at its own address: a number of `bits`, or named `flags` from bit 0 up."""
+
+    name: str
+    access: Access
+    meaning: str
+    bits: int = 32
+    flags: dict[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Region:
+    name: str
+    base: int
+    size: int
+    meaning: str
+
+
+REGISTERS = (
+    Register("wake", Access.POP, "waits for a tick, a byte, a window's words or samples", 1),
+    Register("cycles", Access.READ, "clocks since reset, wrapping"),
+    Register(
+        "status",
+        Access.READ,
+        "what needs attention",
+        flags={
+            "byte": "`uart_rx` holds a byte",
+            "sample": "`sample_xy` and `sample_z` hold a sample",
+            "window": "the window buffer holds a window, and takes no other",
+            "words": "the accelerator has finished",
+            "injecting": "the injected sample has not been taken yet",
+            "lost": "the sensor has dropped a sample, or given a wrong reply",
+            "button": "the button has been pressed",
+            "watchdog": "the watchdog caused the last reset",
+        },
+    ),
+    Register(
+        "command",
+        Access.PULSE,
+        "each 1 acts once",
+        flags={
+            "feed": "restart the watchdog's time",
+            "run": "send the window buffer through the accelerator",
+            "release": "let the next window into the buffer",
+            "inject": "offer the sample in `inject_xy` and `inject_z`",
+            "set_up": "set the sensor up again",
+            "clear_lost": "clear `status.lost`",
+            "clear_button": "clear `status.button`",
+        },
+    ),
+    Register(
+        "control",
+        Access.WRITE,
+        "the path of the samples",
+        flags={
+            "enable": "0 holds everything between the sensor and the CPU in reset",
+            "inject": "take injected samples, and discard the sensor's",
+            "windows": "samples go to the decimator as well as to the CPU",
+            "sliding": "windows slide, and are not launched by impacts",
+            "eager": "wake for every sample, not every eighth",
+        },
+    ),
+    Register("level", Access.WRITE, "the windower's impact threshold", 16),
+    Register(
+        "outputs",
+        Access.WRITE,
+        "pins",
+        flags={"alarm": "the alarm pin", "green": "the green LED", "red": "the red LED"},
+    ),
+    Register("uart_tx", Access.PUSH, "a byte to send", 8),
+    Register("uart_rx", Access.POP, "the oldest byte received", 8),
+    Register("sample_xy", Access.READ, "the oldest sample: x in bits 15:0, y above"),
+    Register("sample_z", Access.POP, "its z", 16),
+    Register("inject_xy", Access.WRITE, "a sample to inject: x in bits 15:0, y above"),
+    Register("inject_z", Access.WRITE, "its z", 16),
+    Register("window_start", Access.READ, "the 32 Hz index of the window's first sample"),
+    Register("window_peak", Access.POP, "the impact's place in the window", 7),
+)
+
+SELECT_BITS = (16, 17, 31)
+"""The address bits that tell regions apart. VexRiscv does not cache addresses with bit 31 set."""
+
+
+def regions(config: SocConfig) -> dict[str, Region]:
+    listed = (
+        Region("rom", 0x0000_0000, config.rom_bytes, "code and coefficients; the CPU starts here"),
+        Region("ram", 0x0002_0000, config.ram_bytes, "data and stack"),
+        Region("registers", 0x8000_0000, 4 * len(REGISTERS), "the registers"),
+        Region("window", 0x8001_0000, 8 * WINDOW, "two words a sample: x and y, then z"),
+        Region("words", 0x8002_0000, 4 * len(FORMATS.words), "the accelerator's results"),
+    )
+    return {region.name: region for region in listed}

@@ -1,0 +1,178 @@
+"""The SoC: this file only connects blocks.
+
+sensor ─ router ─ front end ─ window buffer ─ accelerator ─ word buffer
+           │                        │                            │
+       registers ───────────────── bus ──────────────────────────┘
+           │                        │
+ UART, timer, watchdog,      CPU, ROM, RAM
+   button, LEDs, alarm
+"""
+
+from typing import Any
+
+from amaranth import Cat, Module, ResetInserter, Signal, Value
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out, connect, flipped
+
+from ..accelerator import Accelerator
+from ..front_end import FrontEnd
+from .adxl345 import Adxl345
+from .bus import Decoder, RomArbiter
+from .button import Button
+from .config import WATCHDOG_TICKS, SocConfig
+from .cpu import Cpu
+from .flash_loader import FlashLoader
+from .memories import BlockRam, BlockRom, Spram
+from .memory_map import REGISTERS, regions
+from .register_file import RegisterFile
+from .sample_router import SampleRouter
+from .spi import SPI_PINS
+from .timer import Timer
+from .uart import Receiver, Transmitter
+from .watchdog import Watchdog
+from .window_buffer import WindowBuffer, WordBuffer
+
+
+class Soc(wiring.Component):
+    """The whole device, from its pins inwards. `flash` is used only with SPRAM."""
+
+    sensor: Out(SPI_PINS)
+    flash: Out(SPI_PINS)
+    rx: In(1, init=1)
+    tx: Out(1, init=1)
+    button: In(1)
+    alarm: Out(1)
+    green: Out(1)
+    red: Out(1)
+
+    def __init__(self, config: SocConfig) -> None:
+        self.config = config
+        super().__init__()
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        m.submodules.watchdog = watchdog = Watchdog(ticks=WATCHDOG_TICKS)
+        registers = _add(m, "registers", RegisterFile(REGISTERS), watchdog.bite)
+        decoder = _add(m, "decoder", Decoder(regions(self.config).values()), watchdog.bite)
+        connect(m, decoder.registers, registers.bus)
+
+        self._processor(m, decoder, watchdog.bite)
+        samples_wait = self._signal_path(m, decoder, registers, watchdog.bite)
+        tick = self._peripherals(m, registers, watchdog.bite)
+
+        status = registers.status
+        ticked = _latch(m, tick, clear=registers.wake.ready)
+        m.d.comb += [
+            registers.wake.valid.eq(ticked | status.byte | status.words | samples_wait),
+            watchdog.tick.eq(tick),
+            watchdog.feed.eq(registers.command.feed),
+            status.watchdog.eq(watchdog.bitten),
+        ]
+        return m
+
+    def _processor(self, m: Module, decoder: Any, reset: Value) -> None:
+        config = self.config
+        from_flash = config.memory == "spram"
+        m.submodules.cpu = cpu = Cpu(config.cpu)
+        arbiter = _add(m, "arbiter", RomArbiter(), reset)
+        rom = _add(m, "rom", (Spram if from_flash else BlockRom)(config.rom_bytes), reset)
+        ram = _add(m, "ram", (Spram if from_flash else BlockRam)(config.ram_bytes), reset)
+        connect(m, cpu.instructions, arbiter.instructions)
+        connect(m, cpu.data, decoder.bus)
+        connect(m, decoder.rom, arbiter.constants)
+        connect(m, arbiter.memory, rom.bus)
+        connect(m, decoder.ram, ram.bus)
+        m.d.comb += cpu.hold.eq(reset)
+        if from_flash:
+            loader = _add(m, "loader", FlashLoader(), reset)
+            connect(m, loader.pins, flipped(self.flash))
+            connect(m, loader.bus, arbiter.loader)
+            m.d.comb += cpu.hold.eq(~loader.loaded)
+
+    def _signal_path(self, m: Module, decoder: Any, registers: Any, reset: Value) -> Value:
+        """From the sensor to the words. Returns whether samples should wake the CPU."""
+        status, command, control = registers.status, registers.command, registers.control
+        sensor = _add(m, "sensor", Adxl345(clock_hz=self.config.clock_hz), reset)
+        router = _add(m, "router", SampleRouter(), ~control.enable)
+        front_end = _add(m, "front_end", FrontEnd(), ~control.enable)
+        window = _add(m, "window", WindowBuffer(), ~control.enable)
+        accelerator = _add(m, "accelerator", Accelerator(self.config.design), ~control.enable)
+        words = _add(m, "words", WordBuffer(), ~control.enable)
+
+        connect(m, sensor.pins, flipped(self.sensor))
+        connect(m, sensor.o, router.sensor)
+        connect(m, router.front_end, front_end.i)
+        connect(m, front_end.o, window.i)
+        connect(m, window.o, accelerator.i)
+        connect(m, accelerator.o, words.i)
+        connect(m, decoder.window, window.bus)
+        connect(m, decoder.words, words.bus)
+
+        sample, mark = router.cpu, front_end.mark
+        m.d.comb += [
+            sensor.set_up.eq(command.set_up),
+            status.lost.eq(_latch(m, sensor.lost, clear=command.clear_lost)),
+            router.enable.eq(control.enable),
+            router.windows.eq(control.windows),
+            router.use_injected.eq(control.inject),
+            router.injected.eq(Cat(registers.inject_xy, registers.inject_z)),
+            router.inject.eq(command.inject),
+            status.injecting.eq(router.injecting),
+            status.sample.eq(sample.valid),
+            registers.sample_xy.eq(Cat(sample.payload.x, sample.payload.y)),
+            *_pop(registers.sample_z, sample, sample.payload.z),
+            front_end.sliding.eq(control.sliding),
+            front_end.level.eq(registers.level),
+            registers.window_start.eq(mark.payload.start),
+            *_pop(registers.window_peak, mark, mark.payload.peak),
+            window.run.eq(command.run),
+            window.release.eq(command.release),
+            status.window.eq(window.held),
+            words.clear.eq(command.run | command.release),
+            status.words.eq(words.full),
+        ]
+        return router.batch | (sample.valid & control.eager)
+
+    def _peripherals(self, m: Module, registers: Any, reset: Value) -> Value:
+        """The UART, the timer and the pins. Returns the timer's tick."""
+        status, period = registers.status, self.config.clocks_per_bit
+        transmitter = _add(m, "transmitter", Transmitter(clocks_per_bit=period), reset)
+        receiver = _add(m, "receiver", Receiver(clocks_per_bit=period), reset)
+        timer = _add(m, "timer", Timer(tick_bits=self.config.tick_bits), reset)
+        m.submodules.cancel = button = Button()
+        connect(m, registers.uart_tx, transmitter.i)
+        connect(m, receiver.o, registers.uart_rx)
+        m.d.comb += [
+            self.tx.eq(transmitter.tx),
+            receiver.rx.eq(self.rx),
+            status.byte.eq(receiver.o.valid),
+            registers.cycles.eq(timer.cycles),
+            button.pin.eq(self.button),
+            button.tick.eq(timer.tick),
+            status.button.eq(_latch(m, button.pressed, clear=registers.command.clear_button)),
+            self.alarm.eq(registers.outputs.alarm),
+            self.green.eq(registers.outputs.green),
+            self.red.eq(registers.outputs.red),
+        ]
+        return timer.tick
+
+
+def _add(m: Module, name: str, block: Any, reset: Value) -> Any:
+    m.submodules[name] = ResetInserter(reset)(block)
+    return block
+
+
+def _latch(m: Module, event: Value, *, clear: Value) -> Signal:
+    """Remembers `event` until `clear`. An event in the same clock is not lost."""
+    seen = Signal()
+    m.d.sync += seen.eq(event | (seen & ~clear))
+    return seen
+
+
+def _pop(register: Any, source: Any, field: Value) -> list[Any]:
+    """Lets a read of `register` return `field` and take the beat of `source` that holds it."""
+    return [
+        register.payload.eq(field),
+        register.valid.eq(source.valid),
+        source.ready.eq(register.ready),
+    ]

@@ -1,0 +1,1 @@
+"""The compiled SoC on a simulated board. bench.py is the way in."""

@@ -1,0 +1,37 @@
+// A CXXRTL module that is skipped while its state and inputs stay the same. See dozing.py.
+// Its parent must call eval() and commit() once each for every clock.
+
+template <class Tuple> struct Copies;
+template <class... Values> struct Copies<std::tuple<const Values &...>> {
+    using type = std::tuple<Values...>;
+};
+
+template <class Module> struct Dozing : Module {
+    using Module::Module;
+
+    typename Copies<decltype(inputs_of(std::declval<Module>()))>::type last_inputs;
+    bool asleep = false, settles_at_once = false;
+
+    __attribute__((always_inline)) bool eval(performer * = nullptr) {
+        if (asleep && inputs_of(*this) == last_inputs) return true;
+        asleep = false;
+        last_inputs = inputs_of(*this);
+        if (!settles_at_once) {
+            this->prev_p_clk = this->p_clk;
+            while (!(settles_at_once = Module::eval()) && commit_all()) continue;
+        }
+        this->prev_p_clk.set(false);
+        Module::eval();
+        return true;
+    }
+
+    template <class Observer> bool commit(Observer &) {
+        if (!asleep) asleep = !commit_all();
+        return !asleep;
+    }
+
+    __attribute__((noinline)) bool commit_all() {
+        observer none;
+        return Module::commit(none);
+    }
+};
