@@ -12,7 +12,7 @@ STACK_BYTES = 4096
 
 
 def soc_header(config: SocConfig) -> str:
-    """soc.h: `REG_NAME` for each register, `NAME_FLAG` for each flag, and where each region lies."""
+    """soc.h: `REG_NAME` for each register, `NAME_FLAG` for each flag, and each region's base."""
     constants = {
         "clock_hz": config.clock_hz,
         "baud": config.baud,
@@ -57,8 +57,8 @@ SECTIONS {{
     .text : {{ KEEP(*(.start)) *(.text .text.*) *(.rodata .rodata.* .srodata .srodata.*) }} > ROM
     .kept (NOLOAD) : {{ *(.kept) }} > RAM
     .data : ALIGN(4) {{ _data = .; *(.data .data.* .sdata .sdata.*) . = ALIGN(4); }} > RAM AT > ROM
-    .bss (NOLOAD) : ALIGN(4) {{ _bss = .; *(.bss .bss.* .sbss .sbss.*) . = ALIGN(4); _end = .; }} > RAM
-    .stack (NOLOAD) : {{ . += {STACK_BYTES}; }} > RAM
+    .bss (NOLOAD) : ALIGN(4) {{ _bss = .; *(.bss .bss.* .sbss .sbss.*) . = ALIGN(4); }} > RAM
+    .stack (NOLOAD) : {{ _end = .; . += {STACK_BYTES}; }} > RAM
     _data_in_rom = LOADADDR(.data);
     _stack_top = ORIGIN(RAM) + LENGTH(RAM);
     /DISCARD/ : {{ *(.eh_frame) }}

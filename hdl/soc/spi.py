@@ -15,8 +15,8 @@ class SpiController(wiring.Component):
     """Exchanges the byte offered at `i`, and takes it in the clock in which `received` is whole.
 
     A byte lasts 16 * `half_period` + 2 clocks. The first byte selects the peripheral, and
-    `deselect` lets it go. A bit is sampled at the end of the clock's high half, which leaves a whole
-    period for the wires and the peripheral's delay.
+    `deselect` lets it go. A bit is sampled at the end of the clock's high half, which leaves a
+    whole period for the wires and the peripheral's delay.
     """
 
     i: In(stream.Signature(8))

@@ -1,0 +1,97 @@
+"""Synthesis, placement and routing of a board's SoC. No model enters, so all share the result."""
+
+import logging
+import re
+import shutil
+from dataclasses import dataclass
+from pathlib import Path
+
+from filelock import FileLock
+
+from ..golden.errors import ToolError
+from ..golden.files import cache_folder, digest
+from . import toolchain
+from .board import Board, BoardTop
+from .families import ROUTED, family_of
+from .reports import Routing, read_nextpnr
+
+log = logging.getLogger(__name__)
+
+_SEEDS = (1, 2, 3)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A routed design that meets timing. `folder` holds `ROUTED` and the tools' logs."""
+
+    folder: Path
+    routing: Routing
+    reused: bool
+
+
+def design_files(board: Board) -> dict[str, str]:
+    """All that the tools read: the RTLIL, the CPU's Verilog, the pins and Yosys's script."""
+    platform = board.platform()
+    platform.add_resources(board.resources)
+    family = family_of(platform)
+    prepared = platform.prepare(BoardTop(board), "top").files
+    files = {name: prepared[name] for name in (*platform.extra_files, family.constraints)}
+    # Without line numbers, a new comment or another checkout does not look like a new design.
+    files["top.il"] = re.sub(r"(?m)^ *attribute \\src .*\n", "", prepared["top.il"])
+    script = [
+        *(f"read_verilog {name}" for name in platform.extra_files),
+        "read_rtlil top.il",
+        family.synthesis,
+        "check -assert",
+        "stat",
+        "blackbox =A:whitebox",
+        "write_json top.json",
+    ]
+    return files | {"top.ys": "\n".join(script)}
+
+
+def lay_out(board: Board) -> Layout:
+    """Route the board's SoC, or find it in the cache. Fails if it does not fit or is too slow."""
+    platform = board.platform()
+    family = family_of(platform)
+    megahertz = board.soc.clock_hz / 1e6
+    arguments = [*family.routing(platform), "--json", "top.json", "--freq", f"{megahertz:g}"]
+    files = design_files(board)
+    tools = map(toolchain.identity, ("yosys", family.router))
+    folder = cache_folder("layouts") / f"{board.name}-{digest(*files.values(), *arguments, *tools)}"
+    finished = folder / "routed.log"
+
+    with FileLock(folder.with_suffix(".lock")):
+        reused = finished.exists() and (folder / ROUTED).exists()
+        if not reused:
+            shutil.rmtree(folder, ignore_errors=True)
+            folder.mkdir()
+            for name, text in files.items():
+                (folder / name).write_text(text, encoding="utf-8")
+            log.info("synthesising the %s's SoC; this and routing take minutes, once", board.name)
+            toolchain.run("yosys", ["-s", "top.ys"], folder)
+            _route(board, family.router, arguments, folder)
+            (folder / "top.json").unlink()
+            (folder / f"{family.router}.log").replace(finished)
+    return Layout(folder, read_nextpnr(finished.read_text(errors="replace")), reused)
+
+
+def _route(board: Board, router: str, arguments: list[str], folder: Path) -> None:
+    wanted, best = board.soc.clock_hz / 1e6, 0.0
+    for seed in _SEEDS:
+        log.info("placing and routing for %g MHz, with seed %d", wanted, seed)
+        try:
+            output = toolchain.run(
+                router, [*arguments, "--seed", str(seed), "--timing-allow-fail"], folder
+            )
+        except toolchain.ToolFailed as failure:
+            if overflow := read_nextpnr(failure.log).overflow:
+                raise ToolError(f"the SoC does not fit the {board.name}: it {overflow}") from None
+            raise
+        best = max(best, read_nextpnr(output).clock_mhz or 0)
+        if best >= wanted:
+            return
+    raise ToolError(
+        f"timing fails on the {board.name}: {best:.1f} MHz at best, and its clock is {wanted:g}; "
+        f"the critical path is in {folder / router}.log"
+    )
