@@ -8,6 +8,10 @@ from scipy.spatial.transform import Rotation
 
 from ..data.stream import to_counts
 from ..golden.formats import COUNTS_PER_G, SENSOR_RATE_HZ
+from ..golden.windower import padded
+
+REACH = 4 * SENSOR_RATE_HZ
+"""An excerpt's samples on each side of its impact: at any pace, half a window and a second more."""
 
 
 def random_rotation(rng: np.random.Generator) -> np.ndarray:
@@ -27,8 +31,20 @@ class Augmentation:
     ranges_g: tuple[float, ...] = (16, 16, 8, 8, 8, 4, 2)
     gain: float = 0.04
     """The standard deviation of the whole sensor's gain. Each axis varies by half that besides."""
-    offset_g: float = 0.05
+    offset_g: float = 0.06
     noise_g: float = 0.03
+    cut_share: float = 0.08
+    """The share of excerpts that start within 2 s of the impact, and of those that end so."""
+    shortest_s: tuple[float, float] = (0.8, 0.5)
+    """What a cut leaves at least, before and after the impact."""
+
+    def excerpt(self, samples: np.ndarray, index: int, rng: np.random.Generator) -> np.ndarray:
+        """The samples around an impact. Past its ends a recording goes on as in the detector."""
+        cuts = rng.uniform(self.shortest_s, 2) * SENSOR_RATE_HZ
+        before, after = np.where(rng.random(2) < self.cut_share, cuts, REACH).astype(int)
+        start = max(index - before, 0)
+        stream = np.concatenate(list(padded([samples[start : index + after]])))
+        return stream.take(np.arange(-REACH, REACH) + index - start, axis=0, mode="clip")
 
     def __call__(self, samples: np.ndarray, rng: np.random.Generator) -> tuple[np.ndarray, float]:
         """Another sensor stream, and how many times longer everything takes in it."""

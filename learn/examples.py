@@ -9,18 +9,13 @@ from ..data import Trial
 from ..golden.errors import InputError
 from ..golden.features import integer_features
 from ..golden.formats import RATE_HZ, SENSOR_RATE_HZ, WINDOW
-from ..golden.windower import CENTRE, Windowing, padded, recording_windows, strength
-from .augment import Augmentation
+from ..golden.windower import CENTRE, Windowing, recording_windows, strength
+from .augment import REACH, Augmentation
 
 NEAR_S = 1.0
-"""A window shows the fall if its own impact is this near the fall's."""
-UNCLEAR_S = 3.0
-"""Other windows this near hold a part of the fall. They count neither way."""
-
-_REACH = 4 * SENSOR_RATE_HZ
-"""An excerpt's samples on each side of its impact: a window's half at any pace, and NEAR_S."""
-_CUT_SHORT = 0.08
-"""The share of excerpts that start just before the impact, and of those that end just after."""
+"""A window shows the fall if its anchor is this near the fall's impact."""
+UNCLEAR_S = (-2.0, 3.0)
+"""Other windows anchored in this span hold a part of the fall. They count neither way."""
 
 
 class Examples(NamedTuple):
@@ -30,11 +25,16 @@ class Examples(NamedTuple):
     falls: np.ndarray
 
 
+def anchors(windowing: Windowing, start: np.ndarray, impact: np.ndarray) -> np.ndarray:
+    """When windows are, in seconds: at the peak that launched them, else at their strongest."""
+    return (impact if windowing.sliding else start + CENTRE) / RATE_HZ
+
+
 def window_truth(times_s: np.ndarray, impact_s: float | None) -> tuple[np.ndarray, np.ndarray]:
-    """For windows with impacts at these times: which show the fall, and which count at all."""
-    distances = np.abs(times_s - (np.inf if impact_s is None else impact_s))
-    falls = distances <= NEAR_S
-    return falls, falls | (distances > UNCLEAR_S)
+    """For windows anchored at these times: which show the fall, and which count at all."""
+    late_s = times_s - (np.inf if impact_s is None else impact_s)
+    falls = np.abs(late_s) <= NEAR_S
+    return falls, falls | (late_s < UNCLEAR_S[0]) | (late_s > UNCLEAR_S[1])
 
 
 def recorded_examples(
@@ -46,7 +46,8 @@ def recorded_examples(
     parts = []
     for segment in trial.segments:
         windows = recording_windows(segment.samples, windowing)
-        falls, clear = window_truth(segment.start_s + windows.impact / RATE_HZ, trial.impact_s)
+        times_s = segment.start_s + anchors(windowing, windows.start, windows.impact)
+        falls, clear = window_truth(times_s, trial.impact_s)
         parts.append(Examples(describe(windows.samples[clear]), falls[clear]))
     return joined(parts)
 
@@ -59,25 +60,26 @@ def augmented_examples(
     describe: Callable[[np.ndarray], np.ndarray] = integer_features,
     augmentation: Augmentation = Augmentation(),  # noqa: B008 - it is frozen.
 ) -> Examples:
-    """Up to `copies` windows, each an impact of the recording with another wearer and sensor.
+    """Windows from `copies` excerpts, each around an impact, with another wearer and sensor.
 
-    In a fall that is the fall. In a daily activity it is any impact, the harder ones more often.
+    A daily activity gives any of its impacts, the harder ones more often. A fall gives the fall.
     """
-    windows = np.empty((0, WINDOW, 3), dtype=np.int16)
     impacts, weights = _impacts(trial, windowing)
-    if copies and impacts:
-        excerpts, centres, length = [], [], 0
-        for choice in rng.choice(len(impacts), copies, p=weights / weights.sum()):
-            excerpt, stretch = augmentation(_excerpt(*impacts[choice], rng), rng)
-            excerpts.append(excerpt)
-            centres.append((length + _REACH * stretch) / SENSOR_RATE_HZ)
-            length += len(excerpt)
-        # One pass over them all, end to end: no window that is kept reaches a seam.
-        found = recording_windows(np.concatenate(excerpts), windowing)
-        if len(found.impact):
-            distances = np.abs(np.subtract.outer(centres, found.impact / RATE_HZ))
-            windows = found.samples[distances.argmin(axis=1)[distances.min(axis=1) <= NEAR_S]]
-    return Examples(describe(windows), np.full(len(windows), trial.is_fall))
+    if not (copies and impacts):
+        return Examples(describe(np.empty((0, WINDOW, 3), np.int16)), np.empty(0, dtype=bool))
+    excerpts, centres, length = [], [], 0
+    for choice in rng.choice(len(impacts), copies, p=weights / weights.sum()):
+        excerpt, stretch = augmentation(augmentation.excerpt(*impacts[choice], rng), rng)
+        excerpts.append(excerpt)
+        centres.append((length + REACH * stretch) / SENSOR_RATE_HZ)
+        length += len(excerpt)
+
+    # One pass over them all, end to end. No window that is kept reaches a seam.
+    windows = recording_windows(np.concatenate(excerpts), windowing)
+    times_s = anchors(windowing, windows.start, windows.impact)
+    distances = np.abs(np.subtract.outer(times_s, centres))
+    nearest = windows.samples[(distances == distances.min(axis=0, initial=NEAR_S)).any(axis=1)]
+    return Examples(describe(nearest), np.full(len(nearest), trial.is_fall))
 
 
 def joined(parts: Sequence[Examples]) -> Examples:
@@ -102,7 +104,8 @@ def _impacts(trial: Trial, windowing: Windowing) -> tuple[list[tuple[np.ndarray,
     for segment in trial.segments:
         if trial.impact_s is None:
             windows = recording_windows(segment.samples, windowing)
-            times_s, sizes = windows.impact / RATE_HZ, strength(windows.samples[:, CENTRE]) + 1
+            times_s = anchors(windowing, windows.start, windows.impact)
+            sizes = strength(windows.samples[:, CENTRE]) + 1
         else:
             times_s, sizes = np.array([trial.impact_s - segment.start_s]), np.ones(1)
         for index, size in zip(np.rint(times_s * SENSOR_RATE_HZ).astype(int), sizes, strict=True):
@@ -110,13 +113,3 @@ def _impacts(trial: Trial, windowing: Windowing) -> tuple[list[tuple[np.ndarray,
                 impacts.append((segment.samples, int(index)))
                 weights.append(size)
     return impacts, np.array(weights)
-
-
-def _excerpt(samples: np.ndarray, index: int, rng: np.random.Generator) -> np.ndarray:
-    """The samples around `index`. Past its ends a recording goes on as it does in the detector."""
-    before, after = np.where(
-        rng.random(2) < _CUT_SHORT, rng.uniform([0.8, 0.5], 2) * SENSOR_RATE_HZ, _REACH
-    ).astype(int)
-    start = max(index - before, 0)
-    stream = np.concatenate(list(padded([samples[start : index + after]])))
-    return stream.take(np.arange(-_REACH, _REACH) + index - start, axis=0, mode="clip")

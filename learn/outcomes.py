@@ -11,7 +11,9 @@ from ..data import Trial
 from ..golden.decimator import DECIMATION
 from ..golden.detector import Step, channels, seconds
 from ..golden.events import Decisions, EventLogic
+from ..golden.formats import WINDOW
 from ..golden.model import Model
+from .examples import anchors
 
 TOLERANCE_S = 2.0
 """An event finds a fall only if its time is this near the impact."""
@@ -58,9 +60,14 @@ class Outcome:
 
     @cached_property
     def times_s(self) -> np.ndarray:
-        """The time that each decision speaks of."""
-        pairs = zip(self.trial.segments, self.decisions, strict=True)
-        return np.concatenate([s.start_s + seconds(self.model, d.ticks) for s, d in pairs])
+        """When each decision's window is, for comparing it with the truth."""
+        windowing, parts = self.model.windowing, []
+        for segment, (ticks, decided, _) in zip(self.trial.segments, self.decisions, strict=True):
+            if windowing:
+                parts.append(segment.start_s + anchors(windowing, decided - WINDOW + 1, ticks))
+            else:
+                parts.append(segment.start_s + seconds(self.model, ticks))
+        return np.concatenate(parts)
 
     @cached_property
     def scores(self) -> np.ndarray:

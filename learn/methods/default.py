@@ -13,6 +13,7 @@ from ...golden.methods.default import GAIN_SHIFT, INPUT_LIMIT, LIMIT, MAX_WIDTH,
 from ...golden.methods.fractal_lda import APPROXIMATIONS, DIMENSIONS
 from ...golden.model import Model
 from ...golden.windower import Windowing
+from ..augment import Augmentation
 from ..examples import Examples, augmented_examples, joined, recorded_examples, training_set
 from ..network import fit_network, quantise
 from .base import Method, fall_model
@@ -33,7 +34,10 @@ FEATURE_SETS = {
 # over in it, is rare and the most like a fall. It gets more copies.
 _WHOLE_TURN = posture.NAMES.index("turn0_7")
 _LARGE_TURN = 700
-_TURNED_FACTOR = 4
+# So does one with impacts all the time. Others run much harder, and may stop recording in
+# mid-stride, which looks like coming to rest after a blow.
+_STRIDING_HZ = 0.3
+_RUNNING = Augmentation(vigour=(1, 2.2), cut_share=0.3, shortest_s=(0.05, 0.05))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,7 +54,7 @@ class DefaultMethod(Method):
     rounds: int = 60
     noise: float = 0.2
     decay: float = 0.3
-    fall_weight: float = 0.7
+    fall_weight: float = 0.8
     """What a missed fall costs in training, where a false alarm costs one."""
 
     def __post_init__(self) -> None:
@@ -76,9 +80,17 @@ class DefaultMethod(Method):
 
     def prepare(self, trial: Trial, rng: np.random.Generator) -> Examples:
         recorded = recorded_examples(trial, self.windowing, _describe)
-        turned = not trial.is_fall and (recorded.inputs[:, _WHOLE_TURN] > _LARGE_TURN).any()
-        copies = self.copies * (_TURNED_FACTOR if turned else 1)
-        return joined([recorded, augmented_examples(trial, self.windowing, copies, rng, _describe)])
+        batches = [(self.copies, Augmentation())]
+        if not trial.is_fall:
+            if (recorded.inputs[:, _WHOLE_TURN] > _LARGE_TURN).any():
+                batches.append((3 * self.copies, Augmentation()))
+            elif len(recorded.inputs) > _STRIDING_HZ * trial.duration_s:
+                batches.append((2 * self.copies, _RUNNING))
+        copies = [
+            augmented_examples(trial, self.windowing, count, rng, _describe, augmentation)
+            for count, augmentation in batches
+        ]
+        return joined([recorded, *copies])
 
     def fit(self, prepared: Sequence[Examples], seed: int) -> Model:
         derived, falls = training_set(prepared)
