@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import numpy as np
 import typer
 
-from ..golden.errors import InputError
+from ..golden.errors import InputError, printable
 from .console import note, print_json, progress
 from .options import AsJson, DesignName, EngineName, ModelName
 from .reading import ColumnsOption, RateOption, UnitsOption
@@ -90,7 +90,7 @@ def _scan(
     path: str, label: str, options: "ReadOptions", engine: "Engine", trace: "Trace | None"
 ) -> "Findings":
     from ..data import open_recording
-    from .findings import Findings, find_events, printable
+    from .findings import Findings, find_events
 
     with progress(printable(label)) as report, open_recording(path, options, report) as reader:
         stretches = ((s.start_s, map(_columns, s.chunks())) for s in reader.segments())

@@ -11,7 +11,7 @@ from typing import IO, TYPE_CHECKING, Annotated
 
 import typer
 
-from ..golden.errors import InputError
+from ..golden.errors import InputError, printable
 from ..golden.files import replacing
 from .console import note, progress
 from .options import AsJson, DesignName
@@ -42,7 +42,6 @@ def features(
     from ..data import ReadOptions, open_recording
     from ..hdl.design import Design
     from ..sim.engines import open_chain
-    from .findings import printable
 
     chain = open_chain(engine, Design.parse(design))
     options = ReadOptions(rate=rate, units=units, columns=columns)

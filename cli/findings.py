@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..golden.detector import seconds
+from ..golden.errors import printable
 from ..golden.events import FALL, SCORE_FRACTION
 from ..golden.formats import SENSOR_RATE_HZ, WINDOW
 from ..golden.windower import CENTRE
@@ -109,7 +110,3 @@ def _length(duration_s: float) -> str:
     if duration_s < 600:
         return f"{duration_s:.1f} s"
     return f"{duration_s / 60:.1f} min" if duration_s < 7200 else f"{duration_s / 3600:.1f} h"
-
-
-def printable(text: str) -> str:
-    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)

@@ -12,12 +12,12 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure, SubFigure
 
-from ..golden.errors import InputError
+from ..golden.errors import InputError, printable
 from ..golden.events import SCORE_FRACTION
 from ..golden.files import replacing
 from ..golden.formats import SENSOR_RATE_HZ
 from ..golden.model import Model
-from .findings import Findings, clock_time, printable
+from .findings import Findings, clock_time
 from .trace import DIMENSIONS, Envelope, Trace
 
 MAX_RECORDINGS = {".png": 24, ".svg": 24, ".pdf": 1000}
@@ -120,11 +120,14 @@ def _draw_sheet(place: SubFigure, sheet: Sheet, model: Model, engine: str) -> No
     _draw_windows(score, trace.scores, 0, unit_s, color=_INK, label="window")
     threshold = model.threshold / 2**SCORE_FRACTION
     score.axhline(threshold, color=_ALARM, lw=0.9, ls=(0, (4, 3)), label="threshold")
+    score.update_datalim([(0, threshold - 1), (0, threshold + 1)])  # There may be no window.
     score.set_ylabel("score")
     if not len(trace.dimensions.low):
-        where = dimensions.transAxes
+        where, box = dimensions.transAxes, {"color": "white"}
         why = _why_no_features(model, engine)
-        dimensions.text(0.5, 0.5, why, transform=where, ha="center", va="center", color=_FAINT)
+        dimensions.text(
+            0.5, 0.5, why, transform=where, ha="center", va="center", color=_FAINT, bbox=box
+        )
         dimensions.set_yticks([])
 
     _draw_events(signal, dimensions, score, findings, unit_s)

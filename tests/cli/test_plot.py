@@ -36,8 +36,9 @@ def test_the_panels_show_the_signal_the_dimensions_the_score_and_the_fall():
 
 
 def test_a_still_wearer_gets_a_reason_for_the_empty_panels():
-    _, dimensions, _ = draw([sheet(upright(500))], MODEL, "golden").axes
+    _, dimensions, score = draw([sheet(upright(500))], MODEL, "golden").axes
     assert "stayed idle" in dimensions.texts[0].get_text()
+    assert score.get_ylim()[0] < MODEL.threshold / 256 - 0.5 < score.get_ylim()[1] - 1
 
 
 def test_a_pdf_has_a_page_for_each_recording_whatever_its_name(tmp_path):
