@@ -18,6 +18,12 @@ from .reports import Routing, read_nextpnr
 log = logging.getLogger(__name__)
 
 _SEEDS = (1, 2, 3)
+# Yosys heeds `no_rw_check` only on read ports that it infers from Verilog, so we pass it on to
+# Amaranth's. The library's FIFO has no place for the attribute, and never collides either.
+_NO_COLLISIONS = (
+    "setattr -set no_rw_check 1 top.soc.*.queue/m:*",
+    "setparam -set COLLISION_X_MASK 1'1 a:no_rw_check %m t:$memrd_v2 %i",
+)
 
 
 @dataclass(frozen=True)
@@ -41,6 +47,8 @@ def design_files(board: Board) -> dict[str, str]:
     script = [
         *(f"read_verilog {name}" for name in platform.extra_files),
         "read_rtlil top.il",
+        "hierarchy -top top",
+        *_NO_COLLISIONS,
         family.synthesis,
         "check -assert",
         "stat",
@@ -71,7 +79,6 @@ def lay_out(board: Board) -> Layout:
             log.info("synthesising the %s's SoC; this and routing take minutes, once", board.name)
             toolchain.run("yosys", ["-s", "top.ys"], folder)
             _route(board, family.router, arguments, folder)
-            (folder / "top.json").unlink()
             (folder / f"{family.router}.log").replace(finished)
     return Layout(folder, read_nextpnr(finished.read_text(errors="replace")), reused)
 

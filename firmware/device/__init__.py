@@ -8,6 +8,7 @@ from ...golden.formats import SENSOR_RATE_HZ
 from ...golden.methods import StreamClassifier
 from ...golden.model import Model
 from ...hdl.soc.config import SocConfig
+from ...hdl.soc.cpu import CPUS
 from ...monitor.c_header import c_header
 from ..compiler import compile_firmware, read_sources
 from ..constants import sensors
@@ -36,7 +37,7 @@ def compile_device(
     }
     own = read_sources(Path(__file__).parent)
     return compile_firmware(
-        {**library_sources(model), **generated, **own, **(sources or {})}, config.cpu
+        {**library_sources(model), **generated, **own, **(sources or {})}, CPUS[config.cpu].target
     )
 
 

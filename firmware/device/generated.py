@@ -16,6 +16,7 @@ def soc_header(config: SocConfig) -> str:
     constants = {
         "clock_hz": config.clock_hz,
         "baud": config.baud,
+        config.cpu: 1,
         "watchdog_ms": (WATCHDOG_TICKS << config.tick_bits) * 1000 // config.clock_hz,
     }
     places = regions(config)
@@ -27,7 +28,11 @@ def soc_header(config: SocConfig) -> str:
         for index, register in enumerate(REGISTERS)
     )
     return header(
-        "soc.h", "#include <stdint.h>", defines(constants, "SOC_"), "\n".join(bases), *registers
+        "soc.h",
+        "#ifndef __ASSEMBLER__\n#include <stdint.h>\n#endif",
+        defines(constants, "SOC_"),
+        "\n".join(bases),
+        *registers,
     )
 
 

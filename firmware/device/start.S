@@ -1,10 +1,14 @@
 /* Sets up the stack and the variables, and calls main. Every trap ends at the watchdog. */
-    .option arch, +zicsr
+#include "soc.h"
+
     .section .start, "ax"
     .global _start
 _start:
+#ifdef SOC_VEXRISCV
+    .option arch, +zicsr
     la t0, halt
     csrw mtvec, t0
+#endif
     la sp, _stack_top
 
     la t0, _data_in_rom

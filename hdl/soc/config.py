@@ -15,7 +15,7 @@ class SocConfig:
     """Everything that differs between boards, other than their pins.
 
     cpu
-        "rv32" is VexRiscv Min, an RV32I. "rv32im" is the standard VexRiscv, with caches.
+        "vexriscv" is fast. "picorv32" is small enough to share a UP5K with the accelerator.
     memory
         "block-ram" is filled by the bitstream. The iCE40's "spram" cannot be, so the program is
         copied into it from the board's flash after each reset.
@@ -23,7 +23,7 @@ class SocConfig:
 
     design: Design
     clock_hz: int
-    cpu: Literal["rv32", "rv32im"]
+    cpu: Literal["picorv32", "vexriscv"]
     memory: Literal["block-ram", "spram"]
     rom_bytes: int
     ram_bytes: int
@@ -58,7 +58,7 @@ class SocConfig:
 UP5K = SocConfig(
     design=PRESETS["tiny"],
     clock_hz=12_000_000,
-    cpu="rv32",
+    cpu="picorv32",
     memory="spram",
     rom_bytes=64 << 10,
     ram_bytes=64 << 10,
@@ -66,7 +66,7 @@ UP5K = SocConfig(
 ECP5 = SocConfig(
     design=PRESETS["fast"],
     clock_hz=50_000_000,
-    cpu="rv32im",
+    cpu="vexriscv",
     memory="block-ram",
     rom_bytes=64 << 10,
     ram_bytes=16 << 10,

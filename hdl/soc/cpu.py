@@ -1,43 +1,76 @@
-"""VexRiscv, as published in the pythondata-cpu-vexriscv package."""
+"""The two RISC-V cores, as published in their pythondata packages.
+
+Each runs from address 0 once `hold` falls. Neither takes interrupts: it sleeps in a read.
+"""
 
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
+import pythondata_cpu_picorv32
 import pythondata_cpu_vexriscv
-from amaranth import ClockSignal, Const, Instance, Module, Mux, ResetSignal, Signal
+from amaranth import Cat, ClockSignal, Const, Instance, Module, Mux, ResetSignal, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from .bus import BUS
 
-_FILES = {"rv32": "VexRiscv_Min.v", "rv32im": "VexRiscv.v"}
-
-
-def cpu_verilog(cpu: str) -> dict[str, str]:
-    """The core's source, by file name."""
-    name = _FILES[cpu]
-    return {name: (Path(pythondata_cpu_vexriscv.data_location) / name).read_text()}
-
 
 class Cpu(wiring.Component):
-    """Runs from address 0 once `hold` falls. It takes no interrupts: it sleeps in a read."""
+    """`target` is the compiler's name for the instruction set."""
 
-    hold: In(1)
-    instructions: Out(BUS)
-    data: Out(BUS)
+    target: ClassVar[str]
+    source: ClassVar[Path]
 
-    def __init__(self, cpu: str) -> None:
-        self._cpu = cpu
-        super().__init__()
+    def __init__(self) -> None:
+        super().__init__({"hold": In(1), "instructions": Out(BUS), "data": Out(BUS)})
+
+    @classmethod
+    def verilog(cls) -> dict[str, str]:
+        return {cls.source.name: cls.source.read_text(encoding="utf-8")}
 
     def elaborate(self, platform: Any) -> Module:
-        m = Module()
         if platform is not None:
-            for name, text in cpu_verilog(self._cpu).items():
-                platform.add_file(name, text)
+            platform.add_file(self.source.name, self.source.read_text(encoding="utf-8"))
+        m = Module()
+        m.submodules.core = self.instantiate(m)
+        return m
+
+    def instantiate(self, m: Module) -> Instance:
+        raise NotImplementedError
+
+
+class PicoRv32(Cpu):
+    """RV32I, at some five clocks an instruction. It fetches through `data`; a trap halts it."""
+
+    target = "rv32"
+    source = Path(pythondata_cpu_picorv32.data_location) / "picorv32.v"
+
+    def instantiate(self, m: Module) -> Instance:
+        return Instance(
+            "picorv32",
+            p_ENABLE_COUNTERS=0,
+            p_CATCH_MISALIGN=0,
+            i_clk=ClockSignal(),
+            i_resetn=~(ResetSignal() | self.hold),
+            o_mem_valid=self.data.valid,
+            o_mem_addr=Cat(Signal(2, name="byte"), self.data.address),
+            o_mem_wstrb=self.data.write,
+            o_mem_wdata=self.data.data,
+            i_mem_ready=self.data.done,
+            i_mem_rdata=self.data.result,
+        )
+
+
+class VexRiscv(Cpu):
+    """RV32IM in five stages, with a 4 kB cache each for instructions and data."""
+
+    target = "rv32im"
+    source = Path(pythondata_cpu_vexriscv.data_location) / "VexRiscv.v"
+
+    def instantiate(self, m: Module) -> Instance:
         stores, lanes = Signal(), Signal(4)
         m.d.comb += self.data.write.eq(Mux(stores, lanes, 0))
-        m.submodules.core = Instance(
+        return Instance(
             "VexRiscv",
             i_clk=ClockSignal(),
             i_reset=ResetSignal() | self.hold,
@@ -59,4 +92,6 @@ class Cpu(wiring.Component):
             i_dBusWishbone_DAT_MISO=self.data.result,
             i_dBusWishbone_ERR=Const(0),
         )
-        return m
+
+
+CPUS: dict[str, type[Cpu]] = {"picorv32": PicoRv32, "vexriscv": VexRiscv}

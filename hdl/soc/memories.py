@@ -11,6 +11,8 @@ from amaranth.lib.wiring import In
 from .bus import BUS, begins
 
 SPRAM_BYTES = 64 << 10
+NO_COLLISIONS = {"no_rw_check": 1}
+"""Tells Yosys that no address is read and written in one clock, which saves it 2 cells a bit."""
 
 
 def placeholder(size: int) -> bytes:
@@ -52,7 +54,9 @@ class BlockRam(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         bus = self.bus
-        m.submodules.cells = cells = memory.Memory(shape=32, depth=self._depth, init=[])
+        m.submodules.cells = cells = memory.Memory(
+            shape=32, depth=self._depth, init=[], attrs=NO_COLLISIONS
+        )
         read, write = cells.read_port(), cells.write_port(granularity=8)
         m.d.comb += [
             read.addr.eq(bus.address),

@@ -20,7 +20,7 @@ from .adxl345 import Adxl345
 from .bus import Decoder, RomArbiter
 from .button import Button
 from .config import WATCHDOG_TICKS, SocConfig
-from .cpu import Cpu
+from .cpu import CPUS
 from .flash_loader import FlashLoader
 from .memories import BlockRam, BlockRom, Spram
 from .memory_map import REGISTERS, regions
@@ -73,7 +73,7 @@ class Soc(wiring.Component):
     def _processor(self, m: Module, decoder: Any, reset: Value) -> None:
         config = self.config
         from_flash = config.memory == "spram"
-        m.submodules.cpu = cpu = Cpu(config.cpu)
+        m.submodules.cpu = cpu = CPUS[config.cpu]()
         arbiter = _add(m, "arbiter", RomArbiter(), reset)
         rom = _add(m, "rom", (Spram if from_flash else BlockRom)(config.rom_bytes), reset)
         ram = _add(m, "ram", (Spram if from_flash else BlockRam)(config.ram_bytes), reset)

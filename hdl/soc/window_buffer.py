@@ -9,6 +9,7 @@ from amaranth.lib.wiring import In, Out
 from ...golden.formats import FORMATS, WINDOW
 from ..streams import SAMPLE, moves, packet
 from .bus import BUS, begins
+from .memories import NO_COLLISIONS
 
 
 class WindowBuffer(wiring.Component):
@@ -28,7 +29,9 @@ class WindowBuffer(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         bus = self.bus
-        m.submodules.cells = cells = memory.Memory(shape=SAMPLE.size, depth=WINDOW, init=[])
+        m.submodules.cells = cells = memory.Memory(
+            shape=SAMPLE.size, depth=WINDOW, init=[], attrs=NO_COLLISIONS
+        )
         read, write = cells.read_port(), cells.write_port(granularity=16)
         index, sending, read_z = Signal(range(WINDOW)), Signal(), Signal()
         stores, is_z = begins(bus) & bus.write[0], bus.address[0]
@@ -72,7 +75,9 @@ class WordBuffer(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         count = len(FORMATS.words)
-        m.submodules.cells = cells = memory.Memory(shape=32, depth=count, init=[])
+        m.submodules.cells = cells = memory.Memory(
+            shape=32, depth=count, init=[], attrs=NO_COLLISIONS
+        )
         read, write = cells.read_port(), cells.write_port()
         m.d.comb += [
             self.i.ready.eq(1),

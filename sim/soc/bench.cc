@@ -94,7 +94,7 @@ void bench_run(Bench *bench, Panel *panel, int64_t clocks) {
         soc.p_flash____cipo.set(bench->flash.step(now, flash_idle, soc.p_flash____sck.get<bool>(),
                                                   soc.p_flash____copi.get<bool>()));
 
-        const bool cpu_idle = soc.cell_p_cpu_2e_core.asleep;
+        const bool cpu_idle = soc.cell_p_cpu.asleep;
         const bool idle = cpu_idle && soc.cell_p_accelerator.asleep && flash_idle &&
                           soc.cell_p_front__end.asleep && bench->serial.idle();
         panel->cpu_clocks += !cpu_idle;

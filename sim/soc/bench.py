@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from ...golden.decimator import as_samples
 from ...golden.errors import ToolError
 from ...hdl.soc.config import SocConfig
-from ...hdl.soc.cpu import cpu_verilog
+from ...hdl.soc.cpu import CPUS
 from ...hdl.soc.flash_loader import PROGRAM_OFFSET, flash_contents
 from ...hdl.soc.top import Soc
 from ..cxxrtl import compile_gateware
@@ -81,7 +81,7 @@ class Bench:
 
 @cache
 def _library(config: SocConfig) -> ctypes.CDLL:
-    verilog = cpu_verilog(config.cpu)
+    verilog = CPUS[config.cpu].verilog()
     if config.memory == "spram":
         verilog["spram.v"] = (_HERE / "spram.v").read_text(encoding="utf-8")
     library = compile_gateware(
