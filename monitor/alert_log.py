@@ -151,7 +151,8 @@ class AlertLog:
     def key_of(self, url: str) -> str:
         """Names a destination across restarts. A slow hash, since the URL may hold a password."""
         salt = str(self.setting("salt")).encode()
-        return hashlib.scrypt(os.fsencode(url), salt=salt, n=4096, r=8, p=1, dklen=8).hex()
+        secret = url.encode(errors="surrogateescape")
+        return hashlib.scrypt(secret, salt=salt, n=4096, r=8, p=1, dklen=8).hex()
 
     def has(self, id_: str) -> bool:
         return bool(self._alerts("WHERE id = ?", id_))

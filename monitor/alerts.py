@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass, field, replace
 from datetime import datetime
 from typing import Any
 
-from ..golden.errors import InputError
+from ..golden.errors import InputError, printable
 from ..golden.formats import SENSOR_RATE_HZ
 from .protocol import Event, Fault, Kind, State
 
@@ -118,11 +118,6 @@ def check_name(name: str) -> str:
     if len(name) > MAX_NAME or not name.isprintable():
         raise InputError(f"--name must be one line of at most {MAX_NAME} printable characters")
     return name.strip()
-
-
-def printable(text: str) -> str:
-    """Control characters are spelled out, so that no terminal or log obeys them."""
-    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
 
 
 def local_time(seconds: float) -> str:

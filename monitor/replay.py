@@ -38,6 +38,7 @@ def simulate(station: Station, port: SimulatedPort, recording: Segments) -> Iter
 
 def replay(station: Station, recording: Segments) -> Iterator[None]:
     """Yields after each step, until the device has reported all that it found."""
+    yield from _drain(station)  # So that older events are in, and samples are on if wanted.
     take = secrets.randbelow(0xFFFF)
     for station.start_s, chunks in recording:
         take = take % 0xFFFF + 1
@@ -79,7 +80,7 @@ def _deliver(station: Station, frame: Replay) -> Iterator[None]:
 
 
 def _drain(station: Station) -> Iterator[None]:
-    """Wait for a heartbeat with no event pending, of which we know that it is not an old one."""
+    """Wait for a heartbeat with no event pending. The first may have been on its way already."""
     seen = 0
     for answers in _asking(station, station.configure):
         yield

@@ -9,7 +9,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, TextIO
 
-from .alerts import Alert, iso_time, printable
+from ..golden.errors import printable
+from .alerts import Alert, iso_time
 from .framing import Decoder
 from .protocol import Heartbeat
 

@@ -12,8 +12,9 @@ from rich.panel import Panel
 from rich.table import Table
 from rich.text import Text
 
+from ..golden.errors import printable
 from ..golden.formats import COUNTS_PER_G
-from .alerts import FAULT_NAMES, Alert, printable
+from .alerts import FAULT_NAMES, Alert
 from .framing import Decoder
 from .protocol import Heartbeat, State
 from .report import Delivery, Report

@@ -5,16 +5,17 @@ import sqlite3
 import subprocess
 import sys
 from contextlib import ExitStack, closing
+from functools import partial
 
 import pytest
 
-from fallcore.cli import main
 from fallcore.monitor import courier, run
 from fallcore.monitor.alert_log import AlertLog
 from fallcore.monitor.destination import destinations
 from fallcore.monitor.dispatcher import Dispatcher
 from fallcore.monitor.report import Lines
 from fallcore.monitor.station import Station
+from support import commands
 from support.fake_device import Cable, FakeDevice
 from support.servers import Webhook, wait_until
 
@@ -112,14 +113,7 @@ def monitor(stack, tmp_path, device, monkeypatch):
 
 @pytest.fixture
 def command(capsys):
-    """Runs `fallcore monitor` here, and gives its status, stdout and stderr."""
-
-    def run(*arguments):
-        with pytest.raises(SystemExit) as exit_:
-            main(["monitor", *map(str, arguments)])
-        return (exit_.value.code or 0, *capsys.readouterr())
-
-    return run
+    return partial(commands.run, capsys, "monitor")
 
 
 @pytest.fixture
