@@ -26,7 +26,8 @@ log = logging.getLogger(__name__)
 
 @cache
 def _reader_version() -> str:
-    return digest("1")
+    """Any change to the reader may change what a file reads as."""
+    return digest(*(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))))
 
 
 class RecordingCache:

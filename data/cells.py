@@ -16,6 +16,7 @@ from .arrow import bytes_of, strings, take, to_numpy
 from .dialect import SPACES, UNIT_SUFFIX, Dialect
 
 _NUMBER = r"^[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?$"
+_SPREADSHEET_ERROR = r'^[\s"]*#([A-Z/0]{3,8}[!?]|N/A|NV|#+[,;\t]+-?[0-9])'
 _LINE_FEED = ord("\n")
 
 
@@ -39,10 +40,10 @@ class Cells:
         self.flawless = bool(numbers) and self._read_flawless(numbers, texts)
 
     def numbers(self, column: int) -> np.ndarray:
-        """NaN where the cell is no finite number, or the row has too few or too many cells."""
+        """NaN where the cell is no sane number, or the row has too few or too many cells."""
         if column not in self._numbers:
             values = _to_numbers(self.texts(column), column in self._dialect.decimal_commas)
-            self._numbers[column] = np.where(self.whole & np.isfinite(values), values, np.nan)
+            self._numbers[column] = np.where(self.whole & _sane(values), values, np.nan)
         return self._numbers[column]
 
     def stack(self, columns: Collection[int]) -> np.ndarray:
@@ -53,7 +54,7 @@ class Cells:
         if column not in self._texts:
             cells, first, count = self._split
             wanted = take(cells, np.where(column < count, first + column, len(cells) - 1))
-            self._texts[column] = pc.ascii_trim(wanted, " \t\n\"'" + self._dialect.separator)
+            self._texts[column] = pc.ascii_trim(wanted, " \t\n\"';" + self._dialect.separator)
         return self._texts[column]
 
     def empty(self, column: int) -> np.ndarray:
@@ -78,7 +79,8 @@ class Cells:
         _, first, _ = self._split
         starts = bytes_of(self._split[0])[1][first]
         lines = strings(self._data, np.append(starts, len(self._data)))
-        return to_numpy(pc.match_substring_regex(lines, r'^[-=\s,;|:"]*(#|%|//|```|$)'))
+        blank = pc.match_substring_regex(lines, r'^[-=\s,;|:"]*([#%@]|//|```|$)')
+        return to_numpy(blank) & ~to_numpy(pc.match_substring_regex(lines, _SPREADSHEET_ERROR))
 
     def _read_flawless(self, numbers: Collection[int], texts: Collection[int]) -> bool:
         dialect = self._dialect
@@ -111,7 +113,7 @@ class Cells:
         if table.num_rows != self.rows:
             return False
         values = {column: to_numpy(table[str(column)].combine_chunks()) for column in numbers}
-        if not all(np.isfinite(column).all() for column in values.values()):
+        if not all(_sane(column).all() for column in values.values()):
             return False
         self._numbers = values
         self._texts = {c: pc.ascii_trim(table[str(c)].combine_chunks(), " \t\"'") for c in texts}
@@ -136,6 +138,11 @@ class Cells:
         after = np.flatnonzero(last) + 1
         count = np.diff(after, prepend=0)
         return strings(self._data, np.r_[0, ends + 1, len(data)]), after - count, count
+
+
+def _sane(values: np.ndarray) -> np.ndarray:
+    """Nanoseconds since 1970 are the largest numbers that mean anything here."""
+    return np.abs(values) < 1e20
 
 
 def _to_numbers(texts: pa.StringArray, decimal_comma: bool) -> np.ndarray:

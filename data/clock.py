@@ -28,7 +28,7 @@ class Clock:
     """`step` is the usual time between rows and `head` the first rows' stamps, in seconds."""
 
     def __init__(self, step: float, head: np.ndarray) -> None:
-        steps = np.diff(head)
+        steps = np.diff(head[np.isfinite(head)])
         self._step = step
         self._tick = float(np.median(steps[steps > 0]))
         self._jump = gap_s(step) + self._tick
@@ -60,6 +60,9 @@ class Clock:
         steps = np.diff(time, prepend=time[0])
         jumps = np.flatnonzero(~(np.abs(steps) <= self._jump))
         falls = np.flatnonzero(missing | (steps < -self._jump))
+        if len(falls) > max(5000, len(rows) / 4):
+            line = rows.line[falls[0]]
+            raise InputError(f"from about line {line} on, the timestamps are garbled; {RATE_CURE}")
         settled = 0
         for row in jumps[jumps < done].tolist() if len(falls) else ():
             fall = falls[min(np.searchsorted(falls, row), len(falls) - 1)]
@@ -95,9 +98,9 @@ class Clock:
 
     def _carry_on(self, batches: Iterable[Rows]) -> Iterator[Rows]:
         """Count from the first stamp, and carry a restarted clock on from where the old one was."""
-        shift = before = None
-        for rows in batches:
-            if shift is None:
+        shift = before = 0.0
+        for number, rows in enumerate(batches):
+            if not number:
                 shift, before = -rows.time[0], rows.time[0]
             lost = np.where(rows.restart, self._step - np.diff(rows.time, prepend=before), 0)
             time = rows.time + (shift + np.cumsum(lost))
@@ -137,6 +140,8 @@ class Clock:
             return len(rows) if last else len(rows) - 1
         ends = np.append(calm[1:], len(rows)) - 1
         done = len(rows) if last or len(rows) - calm[-1] > LONGEST_REPEAT else int(calm[-1])
+        if first and len(ends) > 1:
+            self._spread_backlog(time, *ends[:2])
         burst = (ends > calm) & (calm > 0) & (ends < done) & ~rows.restart[calm]
         starts, ends = calm[burst], ends[burst]
         pace = (time[ends] - time[starts - 1]) / (ends - starts + 1) / self._step
@@ -150,6 +155,13 @@ class Clock:
         kept = np.flatnonzero(~moved)
         time[moved] = np.interp(np.flatnonzero(moved), kept, time[kept])
         return done
+
+    def _spread_backlog(self, time: np.ndarray, end: int, next_end: int) -> None:
+        """The first burst has no stall before it to fill, so it takes the pace of what follows."""
+        if time[end] - time[0] < 0.05 * end * self._step:
+            pace = (time[next_end] - time[end]) / (next_end - end)
+            pace = pace if 0.7 < pace / self._step < 1.4 else self._step
+            time[:end] = time[end] - pace * np.arange(end, 0, -1)
 
 
 def _staged(batches: Iterable[Rows], settle: Callable[[Rows, bool, bool], int]) -> Iterator[Rows]:

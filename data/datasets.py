@@ -116,7 +116,8 @@ def _catalogue(
     own = [file for file in files if LABELS_NAME.fullmatch(file.name)]
     depth = min((len(file.path.parts) for file in own), default=0)
     own = [file for file in own if len(file.path.parts) == depth]
-    found = {} if depth == 1 else {name: find(files) for name, find in PUBLIC_SETS.items()}
+    rest = [f for f in files if not own or not f.path.is_relative_to(own[0].path.parent)]
+    found = {name: find(rest) for name, find in PUBLIC_SETS.items()}
     found = {name: entries for name, entries in found.items() if entries}
     if len(found) + len(own) > 1:
         places = [f"{name} in {entries[0].file.path.parts[0]}" for name, entries in found.items()]

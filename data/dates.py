@@ -16,7 +16,8 @@ from .arrow import bytes_of, to_numpy
 _FRACTION = r"(?P<s>\d\d?)(?:[.,:_ -](?P<f>\d{1,9})\d*)?"
 _TAIL = r"\s*(?P<half>[AaPp]\.?[Mm]\.?)?\s*(?:[A-Z]{1,5})?\s*(?P<zone>[+-]\d\d(?::?\d\d)?)?\D*"
 _DATE = r"\d{1,4}[-/._]\w{1,9}[-/._]\d{1,4}"
-_DIGITS_ONLY = r"(?P<date>[02]0[0-3]\d[01]\d[0-3]\d)(?P<h>[0-2]\d)(?P<m>[0-5]\d)(?P<s>[0-5]\d)\.?(?P<f>\d{3,6})?"
+_DIGITS_ONLY = r"(?P<date>[02]0[0-3]\d[01]\d[0-3]\d)(?P<h>[0-2]\d)(?P<m>[0-5]\d)"
+_DIGITS_ONLY += r"(?P<s>[0-5]\d)\.?(?P<f>\d{3,6})?"
 _CLOCKS = [
     re.compile(pattern + _TAIL + year, re.ASCII)
     for pattern, year in [

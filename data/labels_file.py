@@ -2,6 +2,7 @@
 
 import csv
 import io
+import logging
 import re
 import unicodedata
 from collections import defaultdict
@@ -13,6 +14,8 @@ from .catalogue import Entry, age_group
 from .folders import File
 from .options import ReadOptions
 from .source import plain
+
+log = logging.getLogger(__name__)
 
 LABELS_NAME = re.compile(r"labels\.(csv|tsv|txt)", re.IGNORECASE)
 FORMAT = "the columns file and fall (yes or no), and if known wearer, activity, impact_s and age"
@@ -62,6 +65,12 @@ def _text(labels: File) -> str:
             text += block.data
             if len(text) > LARGEST:
                 raise InputError(f"it is over {LARGEST >> 20} MB; it needs one row for each file")
+    # A wrong guess cannot harm a recording's numbers, but here the words matter.
+    if not source.encoding.startswith("utf") or "\ufffd" in text.decode():
+        advice = "if names look wrong, save it as UTF-8"
+        log.warning(
+            "warning: %s is not clean UTF-8; it was read as %s; %s", labels, source.encoding, advice
+        )
     return text.decode()
 
 
@@ -134,9 +143,10 @@ class _Finder:
 def _number(row: dict[str, str], key: str) -> float | None:
     if key not in row:
         return None
-    if not re.fullmatch(r"(\d{1,9}([.,]\d*)?|[.,]\d+)([eE][-+]?\d\d?)?", row[key], re.ASCII):
+    text = re.sub(r"(?i) ?(s|sec|hz)$", "", row[key])
+    if not re.fullmatch(r"(\d{1,9}([.,]\d*)?|[.,]\d+)([eE][-+]?\d\d?)?", text, re.ASCII):
         raise InputError(f"{key} must be a number, not '{row[key]}'")
-    return float(row[key].replace(",", "."))
+    return float(text.replace(",", "."))
 
 
 def _entry(row: dict[str, str], finder: _Finder, options: ReadOptions) -> Entry:

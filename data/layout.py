@@ -11,7 +11,7 @@ from .cells import Cells
 from .dialect import Dialect
 from .names import Sensor, Triple, is_time, says_nothing, sensor_of, split_unit, triples
 from .options import PER_G, ReadOptions, Unit
-from .timing import TimeColumn, banner_rate, find_time, read_time, rises
+from .timing import BackwardError, TimeColumn, banner_rate, find_time, read_time, rises
 from .units import GRAVITY_CURE, Gravity
 
 Filter = tuple[tuple[int, str], ...]
@@ -85,7 +85,7 @@ def find_layout(cells: Cells, dialect: Dialect, options: ReadOptions) -> Layout:
     try:
         return replace(layout, time=find_time(cells, dialect, np.flatnonzero(readable), spare))
     except InputError as error:
-        if "backward" not in str(error) and (rate := banner_rate(dialect.banner)):
+        if not isinstance(error, BackwardError) and (rate := banner_rate(dialect.banner)):
             return replace(layout, rate=rate)
         raise
 
@@ -230,7 +230,9 @@ def _is_constant(column: int, values: dict[int, np.ndarray]) -> bool:
 
 def _is_label(column: int, values: dict[int, np.ndarray]) -> bool:
     known = values[column][np.isfinite(values[column])]
-    return bool((known == np.rint(known)).all() and np.mean(known[1:] != known[:-1]) < 0.02)
+    return bool(
+        (known == np.rint(known)).all() and np.count_nonzero(np.diff(known)) < len(known) / 50
+    )
 
 
 def _interleaved(cells: Cells, dialect: Dialect) -> tuple[Filter, Filter]:

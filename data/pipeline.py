@@ -1,6 +1,6 @@
 """Connects the reader's stages, and puts into words what they understood.
 
-blocks -> dialect -> layout -> rows -> units -> clock -> segments -> chunks
+source -> sniffer -> layout -> rows -> units -> clock -> segments -> resample
 """
 
 from collections.abc import Iterable, Iterator
@@ -15,12 +15,12 @@ from ..golden.formats import COUNTS_PER_G, RATE_HZ, WINDOW
 from .catalogue import URFALL_NAME
 from .cells import Cells
 from .clock import Clock
-from .dialect import find_dialect
 from .layout import Layout, find_layout
 from .options import FASTEST_HZ, ReadOptions
 from .published import published_layout, resaved_layout
 from .rows import RowReader, Rows, Tally, after_lines
 from .segments import FEWEST_ROWS, Segmenter, spoken
+from .sniffer import find_dialect
 from .source import Block
 from .stream import GYRO_COUNTS_PER_DPS, Chunk
 from .timing import RATE_CURE, banner_rate, usual_step
@@ -113,6 +113,9 @@ class Pipeline:
         if segmenter.slow.count:
             pace = f"came at under {self._options.min_rate_hz:g} Hz"
             said.append(segmenter.slow.say("row", pace) + ", so falls there may be missed")
+        if segmenter.crowded.count:
+            rows = segmenter.crowded.say("row", "are stamped at almost the same time")
+            said.append(rows + ", so falls there may be missed")
         stated = banner_rate(self._layout.dialect.banner) if self._layout.time else None
         if stated and abs(self.rate_hz / stated - 1) > 0.2:
             said.append(

@@ -5,10 +5,11 @@ from dataclasses import replace
 
 from ..golden.errors import InputError
 from .catalogue import SISFALL_NAME
-from .dialect import Dialect, find_dialect
+from .dialect import Dialect
 from .layout import Layout
 from .names import Sensor, Triple
 from .options import ReadOptions, Unit
+from .sniffer import find_dialect
 from .stream import GYRO_COUNTS_PER_DPS
 from .timing import TimeColumn
 

@@ -37,7 +37,7 @@ class Segmenter:
         self.covered_s = self.duration_s = 0.0
         self.gaps: list[str] = []
         self.gap_count = 0
-        self.strays, self.slow = Tally(), Tally()
+        self.strays, self.slow, self.crowded = Tally(), Tally(), Tally()
 
     @property
     def rate_hz(self) -> float:
@@ -96,6 +96,7 @@ class Segmenter:
             self.strays.add(waiting.line)
 
     def _watch_pace(self, steps: np.ndarray, lines: np.ndarray) -> None:
+        self.crowded.add(lines[_streaks(steps < self._step / 50)])
         slow = steps > 1.1 / self._min_rate_hz
         if np.count_nonzero(slow) < _STREAK:
             return

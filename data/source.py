@@ -63,7 +63,7 @@ class Source(io.RawIOBase):
     def __init__(self, stream: IO[bytes], size: int, *, owned: list[Any] | None = None) -> None:
         self._stream, self.size, self.done = stream, size, 0
         self._owned = [stream] if owned is None else owned
-        self.member = ""
+        self.member = self.encoding = ""
 
     @classmethod
     def open(cls, path: str | os.PathLike[str]) -> "Source":
@@ -132,7 +132,8 @@ class Source(io.RawIOBase):
                 break
         head = stream.peek()
         _refuse_foreign(head)
-        text = io.TextIOWrapper(stream, _encoding(head), errors="replace")
+        self.encoding = _encoding(head)
+        text = io.TextIOWrapper(stream, self.encoding, errors="replace")
         if head.lstrip(codecs.BOM_UTF8 + b" \r\n\t").startswith(b"{") and b'"payload"' in head:
             return io.StringIO(as_table(text))
         return text

@@ -33,6 +33,10 @@ _STEPS = [
 ]
 
 
+class BackwardError(InputError):
+    """The rows are in reverse order, which no rate would mend."""
+
+
 @dataclass(frozen=True)
 class TimeColumn:
     """`unit` is a key of `_SECONDS`, or 'dates'; then `date` may be a column that holds the day."""
@@ -58,8 +62,7 @@ class TimeReader:
 
     def __call__(self, cells: Cells) -> np.ndarray:
         if self._column.unit != "dates":
-            stamps = cells.numbers(self._column.column)
-            return np.where(np.abs(stamps) < 1e20, stamps, np.nan) * _SECONDS[self._column.unit]
+            return cells.numbers(self._column.column) * _SECONDS[self._column.unit]
         texts = [cells.texts(column) for column in self._column.text_columns]
         space = strings(b" ", np.arange(2))[0]
         return self._dates(pc.binary_join_element_wise(*texts, space))
@@ -67,7 +70,7 @@ class TimeReader:
 
 def usual_step(stamps: np.ndarray) -> float:
     """The time from row to row, unmoved by gaps, repeats, bursts and a few wild stamps."""
-    rows = np.flatnonzero(np.abs(stamps) < 1e20)
+    rows = np.flatnonzero(np.isfinite(stamps))
     if len(rows) < 2:
         return 0.0
     changes = rows[1:][np.diff(stamps[rows]) != 0]
@@ -75,7 +78,13 @@ def usual_step(stamps: np.ndarray) -> float:
         return 0.0
     span = int(np.clip(len(changes) // 12, 1, 256))
     early, late = changes[:-span], changes[span:]
-    return float(np.median((stamps[late] - stamps[early]) / (late - early)))
+    overall = float(np.median((stamps[late] - stamps[early]) / (late - early)))
+    # Long even runs are the sensor's own pace, however many pauses lie between them. Packets that
+    # were stamped on arrival make short runs, or far too fast ones.
+    steps = np.diff(stamps[changes]) / np.diff(changes)
+    usual = np.median(steps)
+    even = np.abs(steps - usual) < 0.5 * usual
+    return float(steps[even].mean()) if even.mean() > 0.96 and usual > overall / 50 else overall
 
 
 def find_time(cells: Cells, dialect: Dialect, rows: np.ndarray, spare: list[int]) -> TimeColumn:
@@ -87,52 +96,55 @@ def find_time(cells: Cells, dialect: Dialect, rows: np.ndarray, spare: list[int]
             try:
                 time = read_time(cells, dialect, rows, column)
             except InputError as error:
-                reasons.append(str(error))
+                reasons.append(error)
             else:
                 found.append((_merit(time.reader()(cells)[rows], name, time), -column, time))
     if found:
         return max(found)[2]
     counters = [column for column in spare if is_counter(dialect.name(column))]
     aside = f" ({dialect.title(counters[0])} is a count, not a time)" if counters else ""
-    raise InputError(
-        reasons[0] if reasons else f"the rate is unknown: no time column{aside}; {RATE_CURE}"
-    )
+    none = InputError(f"the rate is unknown: no time column{aside}; {RATE_CURE}")
+    raise reasons[0] if reasons else none
 
 
 def read_time(cells: Cells, dialect: Dialect, rows: np.ndarray, column: int) -> TimeColumn:
     """How to read `column` as time, or an InputError that says why it cannot be."""
     title = dialect.title(column)
-    dated = _is_dated(cells, column, rows)
-    if dated:
-        days = [
-            c for c in range(dialect.width) if abs(c - column) == 1 and _is(is_day, cells, c, rows)
-        ]
-        alone = all(
-            len(text) < 20 and not is_day(text.split(" ")[0]) for text in _some(cells, column, rows)
-        )
-        date = days[0] if days and alone else None
-        time = min(
-            (TimeColumn(column, "dates", date, whole_ms) for whole_ms in (False, True)),
-            key=lambda time: np.nansum(np.diff(time.reader()(cells)[rows]).clip(-2, 2) ** 2),
-        )
-    stamps = (time.reader()(cells) if dated else cells.numbers(column))[rows]
+    dates = _dates(cells, dialect, rows, column) if _is_dated(cells, column, rows) else None
+    stamps = (dates.reader()(cells) if dates else cells.numbers(column))[rows]
     step = usual_step(stamps)
     if step < 0 and np.mean(np.diff(stamps) <= 0) > 0.8:
-        raise InputError(f"time runs backward in {title}; sort the rows with the oldest first")
+        raise BackwardError(f"time runs backward in {title}; sort the rows with the oldest first")
     if step <= 0 or np.mean(np.diff(stamps) >= 0) < 0.6:
         raise InputError(
             f"the rate is unknown: {title} does not hold a time that advances, to the second or "
             f"finer (a spreadsheet may have rounded it); {RATE_CURE}"
         )
-    if dated:
-        return time
-    stamps = stamps[np.abs(stamps) < 1e20]
+    if dates:
+        return dates
+    stamps = stamps[np.isfinite(stamps)]
     if unit := time_unit(dialect.name(column)) or _unit_of(stamps, step):
         return TimeColumn(column, unit)
     raise InputError(
-        f"the rate is unknown: {title} advances by {step:.3g} a row, which could be a count or "
+        f"the rate is unknown: {title} advances by {step:g} a row, which could be a count or "
         f"any unit of time; {RATE_CURE}, or name the unit in the header, as in 'time (ms)'"
     )
+
+
+def _dates(cells: Cells, dialect: Dialect, rows: np.ndarray, column: int) -> TimeColumn:
+    """The day may stand in the next column, and the fraction may be unpadded milliseconds."""
+    beside = [c for c in (column - 1, column + 1) if 0 <= c < dialect.width]
+    days = [c for c in beside if _is(is_day, cells, c, rows)]
+    texts = _some(cells, column, rows)
+    undated = all(len(text) < 20 and not is_day(text.split(" ")[0]) for text in texts)
+    date = days[0] if days and undated else None
+
+    def roughness(time: TimeColumn) -> float:
+        steps = np.diff(time.reader()(cells)[rows]).clip(-2, 2)
+        return float(np.nansum(steps**2) / (np.nansum(steps) ** 2 + 1e-12))
+
+    decimal, whole = (TimeColumn(column, "dates", date, whole_ms) for whole_ms in (False, True))
+    return whole if roughness(whole) < 0.8 * roughness(decimal) else decimal
 
 
 def _unit_of(stamps: np.ndarray, step: float) -> str:
@@ -152,7 +164,7 @@ def _merit(seconds: np.ndarray, name: str, time: TimeColumn) -> tuple[bool | flo
     usual = usual_step(seconds)
     return (
         np.isfinite(seconds).mean() > 0.9,
-        np.count_nonzero(steps < -10 * usual) < 2,
+        int(np.count_nonzero(steps < -10 * usual)) < 2,
         sensor_of(*split_unit(name)) < Sensor.UNNAMED,
         round(float(np.mean(np.abs(steps / usual - 1) < 0.5)), 1),
         bool(time_unit(name)),
@@ -176,8 +188,8 @@ def _is_dated(cells: Cells, column: int, rows: np.ndarray) -> bool:
 
 def rises(values: np.ndarray) -> bool:
     """Whether a column climbs as time or a count does, and no sensor would."""
-    steps = np.diff(values[np.abs(values) < 1e20])
-    up, down = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)
+    steps = np.diff(values[np.isfinite(values)])
+    up, down = int((steps > 0).sum()), int((steps < 0).sum())
     return up >= 2 and down <= up / 4 and (up > len(steps) / 2 or (down <= 1 and up > 3))
 
 

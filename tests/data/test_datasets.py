@@ -162,7 +162,7 @@ def test_urfall_and_umafall_are_known_by_their_names(tmp_path, own_cache):
     assert [(t.wearer, t.impact_s) for t in urfall] == [("adl-01", None), ("fall-01", IMPACT_S)]
     (trial,) = load_dataset(tmp_path / "uma")
     assert (trial.wearer, trial.activity, trial.age_group) == ("Subject_07", "lateralFall", "older")
-    with pytest.raises(InputError, match="several data sets.*UR Fall in ur"):
+    with pytest.raises(InputError, match=r"several data sets.*UR Fall in ur"):
         load_dataset(tmp_path)
 
 

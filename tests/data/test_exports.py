@@ -274,7 +274,7 @@ def test_a_phones_zip_yields_the_file_that_has_gravity(tmp_path):
 def test_real_logs_are_read(name, given, units, rate, real_data):
     path = real_data / "logs" / f"{name}.csv"
     if given:
-        with pytest.raises(InputError, match="rate is unknown.*--rate"):
+        with pytest.raises(InputError, match=r"rate is unknown.*--rate"):
             read_recording(path)
     recording = read_recording(path, ReadOptions(rate=given))
     assert recording.rate_hz == pytest.approx(rate, abs=0.06)

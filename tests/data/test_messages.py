@@ -50,7 +50,10 @@ REFUSALS = {
     "raw counts": (COUNTS, "raw counts.*--units 2048"),
     "wrong unit": (text("t,x (g),y (g),z (g)", "{t},{X},{Y},{Z}"), "says g.*--units m/s2"),
     "mixed units": (text("t,x (g),y (g),z (mg)", "{t},{x},{y},{mz}"), "different units"),
-    "commas twice": (PLAIN.replace(".", ","), "separator and decimal mark"),
+    "commas twice": (
+        text("t,x,y,z", "{ms},{x:.3f},{y:.3f},{z:.3f}").replace(".", ","),
+        "separator and decimal mark",
+    ),
     "two unnamed sensors": (text("", "{t},{x},{y},{z},{Z},{X},{Y}"), "more than one.*--columns"),
     "two devices": (text("t,device,x,y,z", "{t},a,{x},{y},{z}\n{t},b,0,0,1"), "2 sensors"),
     "mostly garbage": (text("t,x,y,z", "{t},{x},{y},{z}\n{t},?,?,?\n{t},?,?,?"), "most rows"),
@@ -181,7 +184,7 @@ def test_skipped_rows_are_named_by_line_and_keep_their_place(timed, tmp_path):
     content[3] = content[3] + "x"
     content[410] = content[410][:9]
     content[420] = content[420] + content[420]
-    content[430] = content[430].rsplit(",", 1)[0] + ",#DIV/0!"
+    content[430] = "#DIV/0!," + content[430].split(",", 1)[1].rsplit(",", 1)[0] + ",#N/A"
     content[440:440] = ["", "# fine", "battery low"]
     recording = read(tmp_path, content, rate=None if timed else 50)
     assert recording.warnings == (

@@ -161,6 +161,12 @@ def test_each_column_has_its_own_decimal_mark(tmp_path):
     assert_is_the_motion(read(tmp_path, [f"{t};{rest.replace('.', ',')}" for t, rest in rows]))
 
 
+@pytest.mark.parametrize("time", ["{t:.2f}", "{when:%H:%M:%S}:{milli:03}"])
+def test_decimal_commas_among_commas_are_paired_if_every_number_has_one(time, tmp_path):
+    content = text("time,gFx,gFy,gFz", time + ",{x:.4f},{y:.4f},{z:.4f}").replace(".", ",")
+    assert_is_the_motion(read(tmp_path, content))
+
+
 def test_a_space_tells_separators_from_decimal_commas(tmp_path):
     content = text("time, x, y, z", "{t:.2f}, {x:.4f}, {y:.4f}, {z:.4f}").replace(".", ",")
     assert_is_the_motion(read(tmp_path, content))

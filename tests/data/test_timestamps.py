@@ -99,6 +99,31 @@ def test_a_thousandfold_jump_is_named(tmp_path):
         read(tmp_path, stamped(np.where(TIME < 8, TIME, TIME * 1000)))
 
 
+def test_packets_stamped_on_arrival_are_spread_out_from_the_first(tmp_path):
+    rows = np.arange(len(TIME))
+    recording = read(tmp_path, stamped(TIME[rows // 10 * 10] + rows % 10 * 1e-4))
+    assert recording.rate_hz == pytest.approx(50, abs=0.05)
+    assert impact_s(recording) == pytest.approx(IMPACT_S, abs=0.006)
+
+
+def test_pauses_between_short_takes_are_gaps_and_not_stalls(tmp_path):
+    recording = read(tmp_path, stamped(TIME + 2 * (np.arange(len(TIME)) // 40)))
+    assert (len(recording.segments), recording.rate_hz) == (13, 50)
+
+
+def test_rows_crowded_into_no_time_are_reported(tmp_path):
+    time = np.r_[TIME[:400], TIME[399] + 1e-5 * np.arange(1, 101)]
+    assert "almost the same time (lines 402," in read(tmp_path, stamped(time)).warnings[0]
+
+
+def test_stamps_that_turn_to_noise_are_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr(source, "BLOCK", 600_000)
+    rows = np.arange(45_000)
+    time = np.where(rows < 25_000, rows / 50, np.random.default_rng(0).integers(0, 9999, len(rows)))
+    with pytest.raises(InputError, match=r"line 250\d\d on, the timestamps are garbled"):
+        read(tmp_path, stamped(time, rows % 500))
+
+
 def test_a_stretch_at_a_low_rate_is_reported(tmp_path):
     rows = np.r_[0:200:10, 200:500]
     assert "under 15 Hz" in read(tmp_path, stamped(TIME[rows], rows)).warnings[0]
