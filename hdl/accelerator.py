@@ -64,18 +64,18 @@ class Accelerator(wiring.Component):
             return unstalled(m, source) if design.pipelined and design.overlap else source
 
         feed(m, self.i, framer.i)
-        to_sums, to_magnitude = fork(m, outlet(framer.o), 2)
+        to_sums, to_magnitude = fork(m, "sample", outlet(framer.o), 2)
         feed(m, to_sums, segment_sums.i)
         feed(m, to_magnitude, magnitude.i)
 
-        to_summary, to_wavelet, to_moments = fork(m, outlet(magnitude.o), 3)
+        to_summary, to_wavelet, to_moments = fork(m, "magnitude", outlet(magnitude.o), 3)
         feed(m, to_summary, summary.i)
         feed(m, to_wavelet, wavelet.i, data=centred(magnitude.o.p.data))
         feed(m, to_moments, moments.signal, data=centred(magnitude.o.p.data))
         feed(m, outlet(wavelet.details), moments.details)
 
         feed(m, moments.o, spread.i)
-        to_variance, to_fractal = fork(m, spread.o, 2)
+        to_variance, to_fractal = fork(m, "spread", spread.o, 2)
         feed(m, to_variance, variance.i, when=spread.o.p.tag < FIRST_DETAILS)
         feed(m, to_fractal, fractal.i)
 
@@ -84,14 +84,15 @@ class Accelerator(wiring.Component):
         spare = windows if design.overlap else 0
         outputs = WINDOW >> formats.levels
         in_order = {"run": outputs, "first": wavelet.first_outputs[-1]}
-        for source, sink, depth, options in [
-            (segment_sums.o, collector.sums, windows * 3 * WINDOW // SEGMENT, {}),
-            (summary.o, collector.summary, spare, {}),
-            (variance.o, collector.variances, spare * FIRST_DETAILS, {}),
-            (wavelet.approximations, collector.approximations, spare * outputs, in_order),
-            (fractal.o, collector.dimensions, windows * formats.levels, {}),
+        for name, source, depth, options in [
+            ("sums", segment_sums.o, windows * 3 * WINDOW // SEGMENT, {}),
+            ("summary", summary.o, spare, {}),
+            ("variances", variance.o, spare * FIRST_DETAILS, {}),
+            ("approximations", wavelet.approximations, spare * outputs, in_order),
+            ("dimensions", fractal.o, windows * formats.levels, {}),
         ]:
-            feed(m, queue(m, source, depth, quick=design.overlap, **options), sink)
+            queued = queue(m, name, source, depth, quick=design.overlap, **options)
+            feed(m, queued, getattr(collector, name))
 
         feed(m, collector.o, self.o)
         m.d.comb += framer.finished.eq(moves(self.o) & self.o.p.last)

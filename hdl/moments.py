@@ -75,7 +75,7 @@ class Moments(wiring.Component):
         m.submodules.turns = turns = Concatenator(layout, turns=range(len(self._series)))
         feed(m, turns.o, self.o)
 
-        sources = [*fork(m, signal.o, 2), *fork(m, detail.o, formats.levels)]
+        sources = [*fork(m, "signal", signal.o, 2), *fork(m, "detail", detail.o, formats.levels)]
         wanted = [1, signal.o.p.tag, *(detail.o.p.tag == level for level in range(formats.levels))]
         for number, (_, length) in enumerate(self._series):
             is_signal = number < FIRST_DETAILS
@@ -107,10 +107,13 @@ class Moments(wiring.Component):
             powers(values), self.o.p.data.shape(), back_to_back=False, tag=tag
         )
 
-        whole, copy = fork(m, self.signal, 2)
+        whole, copy = fork(m, "signal", self.signal, 2)
         tail = stream.Signature(copy.payload.shape()).create()
         feed(m, copy, tail, when=in_tail)
-        for number, source in ((SIGNAL, whole), (SIGNAL_TAIL, queue(m, tail, TAIL, quick=False))):
+        for number, source in (
+            (SIGNAL, whole),
+            (SIGNAL_TAIL, queue(m, "tail", tail, TAIL, quick=False)),
+        ):
             feed(m, source, turns.i[number], data=source.p.data.shift_left(self._scale))
         feed(m, self.details, turns.i[FIRST_DETAILS])
         feed(m, turns.o, square.i)

@@ -32,10 +32,9 @@ def feed(
     m.d.comb += [sink.valid.eq(source.valid & wanted), source.ready.eq(sink.ready | ~wanted)]
 
 
-def fork(m: Module, source: stream.Interface, ways: int) -> list[stream.Interface]:
+def fork(m: Module, name: str, source: stream.Interface, ways: int) -> list[stream.Interface]:
     """Copies of `source`, each of which sees every beat once."""
-    block = Fork(source.payload.shape(), ways=ways)
-    m.submodules += block
+    m.submodules[f"{name}_fork"] = block = Fork(source.payload.shape(), ways=ways)
     feed(m, source, block.i)
     return list(block.o)
 
@@ -50,12 +49,13 @@ def unstalled(m: Module, source: stream.Interface) -> stream.Interface:
     return copy
 
 
-def queue(m: Module, source: stream.Interface, depth: int, **options: Any) -> stream.Interface:
+def queue(
+    m: Module, name: str, source: stream.Interface, depth: int, **options: Any
+) -> stream.Interface:
     """`source`, through a `Queue` with these options if `depth` is not zero."""
     if not depth:
         return source
-    block = Queue(source.payload.shape(), depth=depth, **options)
-    m.submodules += block
+    m.submodules[f"{name}_queue"] = block = Queue(source.payload.shape(), depth=depth, **options)
     feed(m, source, block.i)
     return block.o
 

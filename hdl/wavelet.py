@@ -71,7 +71,7 @@ class WaveletTransform(wiring.Component):
 
         output, tag = convolution.o.p, convolution.o.p.tag
         final = tag.level == self._design.formats.levels - 1
-        back, details, approximations = fork(m, convolution.o, 3)
+        back, details, approximations = fork(m, "output", convolution.o, 3)
         fields = {"last": tag.last, "level": tag.level}
         feed(m, back, scheduler.approximations, when=tag.keep, data=output.approximation, **fields)
         feed(m, details, self.details, when=tag.keep, data=output.detail, **fields)
