@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -79,7 +79,7 @@ class Detector:
         classifier, chain = self.model.classifier, self._chain
         if isinstance(classifier, StreamClassifier):
             listener = classifier.listen(exact=chain.accelerator is not None)
-            for chunk in chunks:
+            for chunk in played(self.model, chunks):
                 yield listener.push(np.asarray(chunk)), None
             yield listener.finish(), None
             return
@@ -95,6 +95,12 @@ class Detector:
                 scores = classifier.scores(words, samples, chain.accelerator)
                 features = words * chain.formats.scales
             yield Decisions(impact, start + WINDOW - 1, scores), features
+
+
+def played(model: Model, chunks: Iterable[Any]) -> Iterator[Any]:
+    """What an engine is fed: the recording, and a rest if the model waits after an impact."""
+    waits = model.windowing or getattr(model.classifier, "waits", False)
+    return padded(chunks) if waits else iter(chunks)
 
 
 def seconds(model: Model, ticks: ArrayLike) -> np.ndarray:
