@@ -35,7 +35,7 @@ def read_document(path: Path) -> Any:
     if not text.strip():
         raise InputError("it is empty")
     if not text.lstrip().startswith("{"):
-        raise InputError("it is not a JSON object")
+        raise InputError("it is not a JSON object, which starts with {")
     depths = _depths(text)
     if depths.max() > MAX_DEPTH:
         raise InputError(f"it is nested more than {MAX_DEPTH} deep")

@@ -89,9 +89,16 @@ def load_model(source: str | os.PathLike[str] = "default") -> Model:
             raise InputError(
                 f"{name}: the threshold must be a number, as in {base},threshold=1.5"
             ) from None
-        return load_model(base).with_threshold(score)
+        return _open(base).with_threshold(score)
+    return _open(source)
 
-    shipped = shipped_models()
+
+def save_model(model: Model, path: str | os.PathLike[str]) -> None:
+    write_atomically(path, format_document(_encode(model)) + "\n")
+
+
+def _open(source: str | os.PathLike[str]) -> Model:
+    name, shipped = os.fspath(source), shipped_models()
     if isinstance(source, str) and name in shipped:
         path = _SHIPPED / f"{name}.json"
     elif _exists(name):
@@ -106,10 +113,6 @@ def load_model(source: str | os.PathLike[str] = "default") -> Model:
         raise InputError(
             f"{name} is not a usable model: {error}; `fallcore train` writes model files"
         ) from None
-
-
-def save_model(model: Model, path: str | os.PathLike[str]) -> None:
-    write_atomically(path, format_document(_encode(model)) + "\n")
 
 
 def _exists(name: str) -> bool:

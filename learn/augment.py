@@ -37,6 +37,8 @@ class Augmentation:
     """The share of excerpts that start within 2 s of the impact, and of those that end so."""
     shortest_s: tuple[float, float] = (0.8, 0.5)
     """What a cut leaves at least, before and after the impact."""
+    recline: bool = False
+    """Lie the wearer down as the impact comes: dropping onto a seat becomes going to bed."""
 
     def excerpt(self, samples: np.ndarray, index: int, rng: np.random.Generator) -> np.ndarray:
         """The samples around an impact. Past its ends a recording goes on as in the detector."""
@@ -44,7 +46,8 @@ class Augmentation:
         before, after = np.where(rng.random(2) < self.cut_share, cuts, REACH).astype(int)
         start = max(index - before, 0)
         stream = np.concatenate(list(padded([samples[start : index + after]])))
-        return stream.take(np.arange(-REACH, REACH) + index - start, axis=0, mode="clip")
+        excerpt = stream.take(np.arange(-REACH, REACH) + index - start, axis=0, mode="clip")
+        return _reclined(excerpt, rng) if self.recline else excerpt
 
     def __call__(self, samples: np.ndarray, rng: np.random.Generator) -> tuple[np.ndarray, float]:
         """Another sensor stream, and how many times longer everything takes in it."""
@@ -68,3 +71,13 @@ class Augmentation:
 
         grid = np.arange(0, len(samples), 1 / stretch)
         return to_counts(np.array([np.interp(grid, instants, axis) for axis in taken]).T), stretch
+
+
+def _reclined(excerpt: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """Tip the sensor by 45° to 100°, any way, in 0.8 to 2.5 s from about the middle sample on."""
+    axis = np.cross(excerpt[REACH:].mean(axis=0), rng.standard_normal(3))
+    axis /= np.linalg.norm(axis) or 1
+    times_s = np.arange(-REACH, REACH) / SENSOR_RATE_HZ
+    done = ((times_s - rng.uniform(-0.8, 0.4)) / rng.uniform(0.8, 2.5)).clip(0, 1)
+    angles = np.radians(rng.uniform(45, 100)) * (1 - np.cos(np.pi * done)) / 2
+    return Rotation.from_rotvec(np.outer(angles, axis)).apply(excerpt)

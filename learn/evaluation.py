@@ -14,7 +14,7 @@ from .augment import random_rotation
 from .methods import Method
 from .metrics import Figures, summarise
 from .outcomes import TOLERANCE_S, Engine, Outcome, run_trial
-from .training import Progress, check_seed, fold_models, quiet, trial_rng, wearer_folds
+from .training import Progress, check_seed, fold_models, prepare, quiet, trial_rng, wearer_folds
 
 log = logging.getLogger(__name__)
 
@@ -61,13 +61,15 @@ def cross_validate(
     """The figures of a method, each recording judged by a model that never saw its wearer."""
     _check(tolerance_s, seed)
     split = wearer_folds(dataset.trials, folds, seed)
+    prepared = prepare(dataset, method, seed, lambda done, total: progress(done, 2 * total))
     outcomes = []
-    for model, trials in fold_models(dataset, method, split, seed=seed, progress=progress):
+    for model, trials in fold_models(dataset, method, prepared, split, seed):
         running = engine(model if threshold is None else model.with_threshold(threshold))
         for trial in trials:
             outcomes.append(
                 run_trial(running, turned(trial, seed) if rotate else trial, tolerance_s)
             )
+            progress(len(prepared) + len(outcomes), 2 * len(prepared))
     outcomes.sort(key=lambda outcome: outcome.trial.name)
     details = {"folds": split, "seed": seed, "settings": asdict(method)}
     return _report(dataset, outcomes, running, rotate, details)

@@ -36,10 +36,9 @@ def trial_rng(trial: Trial, *seeds: int) -> np.random.Generator:
 
 def train(dataset: Dataset, method: Method, *, seed: int = 0, progress: Progress = quiet) -> Model:
     """A model fitted to every recording of the set."""
-    total = len(dataset.trials) * 1.25  # Fitting takes about a quarter as long as preparing.
-    prepared = _prepare(dataset, method, seed, lambda done, _: progress(done, total))
-    model = _fit(dataset, method, seed, list(zip(dataset.trials, prepared, strict=True)))
-    progress(total, total)
+    prepared = prepare(dataset, method, seed, lambda done, total: progress(0.85 * done, total))
+    model = fit(dataset, method, prepared, seed)
+    progress(1, 1)
     return model
 
 
@@ -64,22 +63,20 @@ def wearer_folds(trials: Sequence[Trial], folds: int, seed: int = 0) -> list[lis
 def fold_models(
     dataset: Dataset,
     method: Method,
+    prepared: Sequence[Any],
     folds: Sequence[Sequence[str]],
-    *,
     seed: int = 0,
-    progress: Progress = quiet,
 ) -> Iterator[tuple[Model, list[Trial]]]:
     """For each fold, a model trained on the other folds, and the recordings it has not seen."""
-    total = 2 * len(dataset.trials)
-    prepared = _prepare(dataset, method, seed, lambda done, _: progress(done, total))
-    for number, wearers in enumerate(folds, 1):
-        pairs = zip(dataset.trials, prepared, strict=True)
-        model = _fit(dataset, method, seed, [p for p in pairs if p[0].wearer not in wearers])
+    for wearers in folds:
+        model = fit(dataset, method, prepared, seed, leave_out=wearers)
         yield model, [trial for trial in dataset.trials if trial.wearer in wearers]
-        progress(total * (1 + number / len(folds)) / 2, total)
 
 
-def _prepare(dataset: Dataset, method: Method, seed: int, progress: Progress) -> list[Any]:
+def prepare(
+    dataset: Dataset, method: Method, seed: int = 0, progress: Progress = quiet
+) -> list[Any]:
+    """What the method needs of each recording, whichever fold that will be in."""
     check_seed(seed)
     prepared = []
     with threadpool_limits(1):
@@ -89,11 +86,19 @@ def _prepare(dataset: Dataset, method: Method, seed: int, progress: Progress) ->
     return prepared
 
 
-def _fit(dataset: Dataset, method: Method, seed: int, pairs: list[tuple[Trial, Any]]) -> Model:
-    trials, prepared = zip(*pairs, strict=True)
+def fit(
+    dataset: Dataset,
+    method: Method,
+    prepared: Sequence[Any],
+    seed: int = 0,
+    leave_out: Sequence[str] = (),
+) -> Model:
+    """A model from all wearers but those left out, with a record of what it was trained on."""
+    rows = [row for row, trial in enumerate(dataset.trials) if trial.wearer not in leave_out]
+    trials = [dataset.trials[row] for row in rows]
     # One thread is the quickest for matrices this small, and adds in the same order every time.
     with threadpool_limits(1):
-        model = method.fit(prepared, seed)
+        model = method.fit([prepared[row] for row in rows], seed)
     record = {
         "dataset": dataset.name,
         "wearers": sorted({trial.wearer for trial in trials}),

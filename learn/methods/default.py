@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from ...golden.model import Model
 from ...golden.windower import Windowing
 from ..augment import Augmentation
 from ..examples import Examples, augmented_examples, joined, recorded_examples, training_set
-from ..network import fit_network, quantise
+from ..network import FloatNetwork, fit_network, quantise
 from .base import Method, fall_model
 
 INPUT_SCALE = 256
@@ -30,14 +31,23 @@ FEATURE_SETS = {
     "posture": [name for name in _ALL if name not in APPROXIMATIONS + DIMENSIONS],
 }
 
-# A daily activity with an impact and a turn of over 40°, such as dropping onto a bed or rolling
-# over in it, is rare and the most like a fall. It gets more copies.
 _WHOLE_TURN = posture.NAMES.index("turn0_7")
-_LARGE_TURN = 700
-# So does one with impacts all the time. Others run much harder, and may stop recording in
-# mid-stride, which looks like coming to rest after a blow.
-_STRIDING_HZ = 0.3
+_LARGEST = posture.NAMES.index("largest")
 _RUNNING = Augmentation(vigour=(1, 2.2), cut_share=0.3, shortest_s=(0.05, 0.05))
+
+
+class FloatModel(NamedTuple):
+    """The trained network before its weights are rounded, and how its inputs are scaled."""
+
+    names: list[str]
+    centre: np.ndarray
+    gain: np.ndarray
+    network: FloatNetwork
+
+    def scores(self, derived: np.ndarray) -> np.ndarray:
+        """The log-odds, for rows of the whole catalogue with posture.FRACTION fraction bits."""
+        inputs = _standardised(_columns(derived, self.names), self.centre, self.gain)
+        return self.network.scores(inputs)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,7 +60,7 @@ class DefaultMethod(Method):
     copies: int = 24
     """Augmented windows for each recording."""
     hidden1: int = 22
-    hidden2: int = 16
+    hidden2: int = 15
     rounds: int = 60
     noise: float = 0.2
     decay: float = 0.3
@@ -80,47 +90,69 @@ class DefaultMethod(Method):
 
     def prepare(self, trial: Trial, rng: np.random.Generator) -> Examples:
         recorded = recorded_examples(trial, self.windowing, _describe)
-        batches = [(self.copies, Augmentation())]
+        batches = [(1.0, Augmentation())]
         if not trial.is_fall:
-            if (recorded.inputs[:, _WHOLE_TURN] > _LARGE_TURN).any():
-                batches.append((3 * self.copies, Augmentation()))
-            elif len(recorded.inputs) > _STRIDING_HZ * trial.duration_s:
-                batches.append((2 * self.copies, _RUNNING))
+            batches += _hard_cases(recorded.inputs, trial.duration_s)
         copies = [
-            augmented_examples(trial, self.windowing, count, rng, _describe, augmentation)
-            for count, augmentation in batches
+            augmented_examples(trial, self.windowing, int(n * self.copies), rng, _describe, kind)
+            for n, kind in batches
         ]
         return joined([recorded, *copies])
 
-    def fit(self, prepared: Sequence[Examples], seed: int) -> Model:
-        derived, falls = training_set(prepared)
+    def fit_float(self, examples: Examples, seed: int) -> FloatModel:
         names = FEATURE_SETS[self.features]
-        chosen = derived[:, [posture.NAMES.index(name) for name in names]]
+        chosen = _columns(examples.inputs, names)
         centre = np.rint(chosen.mean(axis=0)).clip(-LIMIT, LIMIT).astype(int)
         spread = np.maximum(chosen.std(axis=0), 1)
         gain = np.rint(INPUT_SCALE * 2**GAIN_SHIFT / spread).clip(1, LIMIT).astype(int)
-        inputs = standardised(chosen, centre, gain)
         network = fit_network(
-            inputs,
-            falls,
-            np.where(falls, self.fall_weight, 1),
+            _standardised(chosen, centre, gain),
+            examples.falls,
+            np.where(examples.falls, self.fall_weight, 1),
             hidden=[width for width in (self.hidden1, self.hidden2) if width],
             rounds=self.rounds,
             noise=self.noise,
             decay=self.decay,
             seed=seed,
         )
+        return FloatModel(names, centre, gain, network)
+
+    def fit(self, prepared: Sequence[Examples], seed: int) -> Model:
+        examples = training_set(prepared)
+        names, centre, gain, network = self.fit_float(examples, seed)
+        inputs = _standardised(_columns(examples.inputs, names), centre, gain)
         parameters = {"centre": centre, "gain": gain} | quantise(network, inputs, INPUT_SCALE)
         return fall_model(Network(names, parameters), self.windowing)
+
+
+def _hard_cases(derived: np.ndarray, duration_s: float) -> list[tuple[float, Augmentation]]:
+    """More copies of a daily activity that could pass for a fall: a factor, and their kind."""
+    features = derived / 2**posture.FRACTION
+    if (features[:, _WHOLE_TURN] > 0.68).any():
+        # An impact and a turn of over 40°, as in rolling over in bed: rare, and the most alike.
+        return [(3, Augmentation())]
+    if len(features) > 0.3 * duration_s:
+        # Strides. Others run much harder, and may stop recording in mid-stride, which looks like
+        # coming to rest after a blow.
+        return [(2, _RUNNING)]
+    if len(features) <= 3 and (features[:, _LARGEST] < 3).all():
+        # Sitting down. SisFall's wearers lie down only from sitting, so without these every way
+        # from standing to lying would be a fall.
+        return [(0.5, Augmentation(recline=True))]
+    return []
 
 
 def _describe(windows: np.ndarray) -> np.ndarray:
     return posture.derived_features(integer_features(windows))
 
 
-def standardised(derived: np.ndarray, centre: np.ndarray, gain: np.ndarray) -> np.ndarray:
+def _columns(derived: np.ndarray, names: Sequence[str]) -> np.ndarray:
+    return derived[:, [posture.NAMES.index(name) for name in names]]
+
+
+def _standardised(chosen: np.ndarray, centre: np.ndarray, gain: np.ndarray) -> np.ndarray:
     """The network's inputs in standard deviations, scaled and clamped as on the device."""
-    scaled = (derived - centre).clip(-LIMIT, LIMIT) * gain / 2**GAIN_SHIFT
+    scaled = (chosen - centre).clip(-LIMIT, LIMIT) * gain / 2**GAIN_SHIFT
     return scaled.clip(-INPUT_LIMIT, INPUT_LIMIT) / INPUT_SCALE
 
 
