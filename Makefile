@@ -4,9 +4,9 @@ VENV   ?= .venv
 BIN    := $(VENV)/bin
 
 PACKAGES := boards cli data firmware golden hdl learn monitor sim
-PYTEST   := $(BIN)/pytest -n auto --dist worksteal
+PYTEST   := OMP_NUM_THREADS=1 $(BIN)/pytest -n auto --dist worksteal
 
-.PHONY: demo test test-all lint clean
+.PHONY: demo test test-slow deep lint clean
 
 demo: $(VENV)/.base
 	$(BIN)/fallcore demo
@@ -14,8 +14,12 @@ demo: $(VENV)/.base
 test: $(VENV)/.dev
 	$(PYTEST) -m "not slow" $(ARGS)
 
-test-all: $(VENV)/.dev
-	$(PYTEST) $(ARGS)
+test-slow: $(VENV)/.dev
+	$(PYTEST) -m slow $(ARGS)
+
+# PyTorch, for the tests that train the pre-impact network. It is large, so `test` does without.
+deep: $(VENV)/.dev
+	$(BIN)/pip install --quiet --disable-pip-version-check torch==2.13.0
 
 # mypy cannot follow an editable install, so it gets the `fallcore` namespace as a folder of links.
 lint: $(VENV)/.dev

@@ -100,7 +100,8 @@ class Design:
             [name] + [f"{k}={_spell(v)}" for k, v in self.knobs.items() if v != preset.knobs[k]]
             for name, preset in PRESETS.items()
         )
-        return ",".join(min(spellings, key=len))
+        shortest = min(spellings, key=len)
+        return ",".join(shortest)
 
 
 def parse_value(text: str) -> bool | int | str:
