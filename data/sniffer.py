@@ -36,6 +36,11 @@ def find_dialect(head: bytes) -> Dialect:
             banner=tuple(lines[:skip]),
             rewrite=labels.rewrite,
         )
+    if (
+        re.match(r'\s*(\[?\s*\{\s*("|$)|\[\s*$|<[?!a-z])', filled[0])
+        and filled[-1].rstrip()[-1] in "}]>,"
+    ):
+        raise InputError("it is JSON or markup, not a table of samples; export the samples as CSV")
     if (table := _find_table(head, sample)) is None:
         raise InputError(_why_no_table(filled))
     return table
@@ -46,8 +51,6 @@ def _lines(head: bytes) -> list[str]:
 
 
 def _why_no_table(lines: list[str]) -> str:
-    if lines[0].lstrip().startswith(("{", "[", "<")):
-        return "it is JSON or markup, not a table of samples; export the samples as CSV"
     if len(lines[-1]) >= 32 * WIDEST:
         return "its lines are too long to be samples; a recording has one sample on each line"
     if any(triples(split(lines[-1], separator)) for separator in ",;\t "):

@@ -24,7 +24,10 @@ REFUSALS = {
     "prose": ("Dear reader,\nthis is no recording.\n", "no accelerometer columns"),
     "picture": (b"\x89PNG\r\n\x1a\n" + bytes(range(256)), "binary"),
     "MATLAB": (b"MATLAB 5.0 MAT-file", "MATLAB file.*CSV"),
-    "model file": ('{\n  "format": 1,\n  "weights": [\n    1,\n    2\n  ]\n}\n', "JSON"),
+    "model file": (
+        '{\n  "format": 1,\n  "weights": [\n' + "    [1, 2, 3],\n" * 9 + "  ]\n}\n",
+        "JSON",
+    ),
     "cut gzip": (gzip.compress(PLAIN.encode())[:-99], "truncated"),
     "cut zip": (b"PK\x03\x04" + bytes(99), "zip"),
     "weather": (text("time,temp,humidity,pressure", "{t},21.5,{size},1003"), "no accel.*'temp'"),
