@@ -1,12 +1,13 @@
 """The whole device in simulation, behind the methods of a serial port."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 
 import numpy as np
 
 from ..firmware.device import compile_device
+from ..golden.detector import channels
+from ..golden.detector import played
 from ..golden.model import Model
-from ..golden.windower import padded
 from ..hdl.design import Design
 from ..hdl.soc.config import SocConfig
 from .soc.bench import Bench
@@ -37,15 +38,12 @@ class SimulatedDevice:
         keep_going: bool = True,
     ) -> None:
         config = SocConfig.around(design)
-        self._bench = Bench(config, compile_device(model, config).binary)
+        self._bench = Bench(config, compile_device(model, config).binary, channels(model))
         self._panel = self._bench.panel
         self._panel.plugged = samples is not None
-        self._chunks: Iterator[np.ndarray] | None = None
-        if samples is not None:
-            # A method that takes the stream itself has no window to finish.
-            self._chunks = padded(samples) if model.windowing else iter(samples)
+        self._chunks = None if samples is None else iter(played(model, samples))
         self._keep_going = keep_going and samples is not None
-        self._last = np.zeros(3, dtype=np.int16)
+        self._last = np.zeros(channels(model), dtype=np.int16)
         self._released_at = 0
         self.finished = False
         """True once every sample has been played and judged."""
@@ -58,6 +56,10 @@ class SimulatedDevice:
     @property
     def alarm(self) -> bool:
         return bool(self._panel.alarm)
+
+    @property
+    def protect(self) -> bool:
+        return bool(self._panel.protect)
 
     def read(self, size: int = 4096) -> bytes:
         """Let a few milliseconds pass, and return what the device has sent."""

@@ -24,10 +24,10 @@ def compile_device(
     model: Model, config: SocConfig, *, sources: Mapping[str, str] | None = None
 ) -> Image:
     """The program for an SoC's ROM. `sources`, by file name, add to its files or replace them."""
-    if sensors(model.classifier) > 1:
+    if sensors(model.classifier) > 1 and not config.gyroscope:
         raise InputError(
-            f"the method {model.method} needs a gyroscope, which an ADXL345 does not have; "
-            "choose another model"
+            f"the method {model.method} needs a gyroscope, which only the ULX3S's SoC reads; "
+            "choose that board (in simulation, the design fast) or another model"
         )
     generated = {
         "soc.h": soc_header(config),

@@ -2,8 +2,13 @@
 #include "delay.h"
 #include "device.h"
 
+/* Longer than a fall takes from its first sign to the impact. */
+#define PROTECT_MS 1500
+
 static fc_events histories[FC_RULES];
 static uint32_t first_sample;
+static bool protecting;
+static moment warned;
 
 /* To the nearest sample, and exactly enough that a host can get the tick back. */
 static uint32_t sample_at(uint32_t tick)
@@ -17,11 +22,22 @@ static void judge(const fc_decision *decision)
 {
     for (int r = 0; r < FC_RULES; r++) {
         const fc_rule *rule = &fc_loaded_model.rules[r];
-        if (fc_events_push(&histories[r], rule, decision->tick, decision->scores[r]))
-            outbox_alarm(rule->kind == FC_FALL ? PROTO_KIND_FALL : PROTO_KIND_PRE_FALL,
-                         sample_at(decision->tick), sample_at(decision->decided),
-                         decision->scores[r]);
+        uint32_t tick = fc_event_tick(rule, decision);
+        if (!fc_events_push(&histories[r], rule, tick, decision->scores[r]))
+            continue;
+        if (rule->kind == FC_PRE_FALL) {
+            warned = clock_now();
+            protecting = true;
+        }
+        outbox_alarm(rule->kind == FC_FALL ? PROTO_KIND_FALL : PROTO_KIND_PRE_FALL, sample_at(tick),
+                     sample_at(decision->decided), decision->scores[r]);
     }
+}
+
+bool detector_protecting(void)
+{
+    protecting = protecting && !clock_passed(warned, PROTECT_MS);
+    return protecting;
 }
 
 static void forget(void)
@@ -37,13 +53,13 @@ uint32_t detector_start(void)
 {
     forget();
     fc_listen_reset();
-    return CONTROL_EAGER;
+    return CONTROL_EAGER | (FC_SENSORS > 1 ? CONTROL_SIX_AXES : 0);
 }
 
-void detector_take(fc_sample sample)
+void detector_take(const fc_sample reading[FC_SENSORS])
 {
     fc_decision decision;
-    if (fc_listen(&sample, &decision))
+    if (fc_listen(reading, &decision))
         judge(&decision);
 }
 
@@ -60,9 +76,9 @@ uint32_t detector_start(void)
     return CONTROL_WINDOWS | (fc_loaded_model.windowing.sliding ? CONTROL_SLIDING : 0);
 }
 
-void detector_take(fc_sample sample)
+void detector_take(const fc_sample reading[FC_SENSORS])
 {
-    (void)sample;
+    (void)reading;
 }
 
 void detector_poll(void)

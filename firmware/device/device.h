@@ -36,7 +36,8 @@ extern bool samples_streaming, samples_injected;
 /* Start an unbroken stream, from the sensor or from samples_inject. */
 void samples_start(bool injected);
 void samples_poll(void);
-void samples_inject(fc_sample sample);
+/* The acceleration's three values, then the gyroscope's if the model takes them. */
+void samples_inject(const int16_t values[3 * FC_SENSORS]);
 /* Return when every sample injected so far has been judged. */
 void samples_finish(void);
 
@@ -44,8 +45,10 @@ void samples_finish(void);
 
 /* The next sample is the first of a stream. Returns the bits of REG_CONTROL that the model needs. */
 uint32_t detector_start(void);
-void detector_take(fc_sample sample);
+void detector_take(const fc_sample reading[FC_SENSORS]);
 void detector_poll(void);
+/* True for a while after a pre-fall. */
+bool detector_protecting(void);
 
 /* ---- accelerator.c. These need the window buffer: STATUS_WINDOW, or no CONTROL_WINDOWS. */
 

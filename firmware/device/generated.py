@@ -5,6 +5,7 @@
 
 from ...hdl.soc.config import ECP5, UP5K, WATCHDOG_TICKS, SocConfig
 from ...hdl.soc.memory_map import REGISTERS, Access, Register, regions
+from ...hdl.soc.sample_router import QUEUE_DEPTH
 from ..ctext import BANNER, defines, header
 
 STACK_BYTES = 4096
@@ -17,6 +18,7 @@ def soc_header(config: SocConfig) -> str:
         "clock_hz": config.clock_hz,
         "baud": config.baud,
         config.cpu: 1,
+        "sample_queue": QUEUE_DEPTH,
         "watchdog_ms": (WATCHDOG_TICKS << config.tick_bits) * 1000 // config.clock_hz,
     }
     places = regions(config)

@@ -36,15 +36,18 @@ static void end_replay(void)
 
 static void take_replay(const struct proto_replay *message)
 {
-    if (message->take && message->take != replay.take && message->sample == 0) {
+    /* A model that needs the gyroscope would misjudge a recording with none, so it takes none. */
+    bool usable = message->axes >= 3 * FC_SENSORS || message->count == 0;
+    if (usable && message->take && message->take != replay.take && message->sample == 0) {
         replay.take = message->take;
         replay.expected = samples_count = 0;
         samples_start(true);
     }
-    if (samples_injected && message->take == replay.take && message->sample == replay.expected) {
+    if (usable && samples_injected && message->take == replay.take &&
+        message->sample == replay.expected) {
         const int16_t *values = message->values;
         for (unsigned i = 0; i < message->count; i++, values += message->axes)
-            samples_inject((fc_sample){values[0], values[1], values[2]});
+            samples_inject(values);
         replay.expected += message->count;
         replay.heard_ms = clock_ms;
         if (message->count == 0)
@@ -93,6 +96,7 @@ static bool obey(const link_frame *frame)
     case PROTO_TYPE_CONFIGURE:
         if (frame->size < PROTO_CONFIGURE_BYTES)
             return false;
+        samples_streaming |= message.configure.stream != 0;
         samples_poll(); /* The heartbeat then speaks of every sample read before the request. */
         samples_streaming = message.configure.stream;
         send_heartbeat();

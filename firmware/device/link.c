@@ -49,9 +49,6 @@ static link_news end_frame(link_frame *frame)
 {
     size_t size = incoming.size;
     incoming.size = 0;
-    incoming.escaped = false;
-    if (size == 0)
-        return LINK_NOTHING;
 
     uint32_t crc = CRC_START;
     for (size_t i = 0; i < size; i++)
@@ -71,11 +68,15 @@ link_news link_receive(link_frame *frame)
     /* Bounded, so that a line that never stops cannot keep the CPU from the detector. */
     for (size_t taken = 0; taken < PROTO_MAX_FRAME && REG_STATUS & STATUS_BYTE; taken++) {
         uint8_t byte = (uint8_t)REG_UART_RX;
-        if (byte == PROTO_END)
-            return end_frame(frame);
-        if (incoming.escaped)
+        if (byte == PROTO_END) {
+            incoming.escaped = false;
+            if (incoming.size)
+                return end_frame(frame);
+            continue;
+        }
+        if (incoming.escaped) {
             byte = byte == PROTO_ESC_END ? PROTO_END : byte == PROTO_ESC_ESC ? PROTO_ESC : byte;
-        else if (byte == PROTO_ESC) {
+        } else if (byte == PROTO_ESC) {
             incoming.escaped = true;
             continue;
         }

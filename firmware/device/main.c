@@ -12,7 +12,7 @@ static void show_state(void)
         outputs |= OUTPUTS_ALARM | OUTPUTS_RED;
     else if (outbox_faulty() && !(clock_ms & FAST_BLINK))
         outputs |= OUTPUTS_RED;
-    REG_OUTPUTS = outputs;
+    REG_OUTPUTS = outputs | (detector_protecting() ? OUTPUTS_PROTECT : 0);
 }
 
 int main(void)

@@ -1,13 +1,16 @@
 /* The CPU's copy of the samples: counted, watched for faults, and passed to the host if it asks. */
 #include "device.h"
 
-#define BATCH (PROTO_MAX_VALUES / 3)
+#define AXES (3 * FC_SENSORS)
+#define BATCH (PROTO_MAX_VALUES / AXES)
 #define ABSENT_MS 100
 #define LOSSLESS_MS 2000
 /* Five seconds. A working sensor's noise changes some axis several times a second. */
 #define STUCK_SAMPLES 1024
 /* What the sensor holds from before a start, when nobody was reading it. */
-#define STALE_SAMPLES 34
+#define STALE_SAMPLES (34 + BATCH)
+/* The most that can be on their way from the sensor to the CPU. */
+#define QUEUED_SAMPLES (SOC_SAMPLE_QUEUE + 2)
 /* Several times as long as a sample takes to complete a window and fill the window buffer. */
 #define SETTLE_CLOCKS 4096
 
@@ -15,14 +18,17 @@ uint32_t samples_count;
 fc_sample samples_latest;
 bool samples_streaming, samples_injected;
 
-static uint32_t heard_ms, repeats, stale;
+static uint32_t heard_ms, repeats, started_at, first_loss;
+static bool losing;
 static moment last_loss;
 
 void samples_start(bool injected)
 {
     samples_injected = injected;
     heard_ms = clock_ms;
-    stale = STALE_SAMPLES;
+    started_at = samples_count;
+    losing = false;
+    outbox_fault(PROTO_FAULT_SAMPLES_LOST, false);
     REG_CONTROL = 0;
     REG_CONTROL = detector_start() | CONTROL_ENABLE | (injected ? CONTROL_INJECT : 0);
 }
@@ -48,15 +54,22 @@ static void watch_samples(unsigned count)
     } else if (repeats < count) {
         outbox_fault(PROTO_FAULT_SENSOR_STUCK, false);
     }
+}
 
+/* A loss is reported once the stream has gone on beyond it. If it stops, the sensor is absent. */
+static void watch_losses(void)
+{
     if (REG_STATUS & STATUS_LOST) {
         REG_COMMAND = COMMAND_CLEAR_LOST;
-        last_loss = clock_now();
-        outbox_fault(PROTO_FAULT_SAMPLES_LOST, !stale);
-    } else if (clock_passed(last_loss, LOSSLESS_MS)) {
-        outbox_fault(PROTO_FAULT_SAMPLES_LOST, false);
+        if (samples_count - started_at > STALE_SAMPLES) {
+            if (!losing)
+                first_loss = samples_count;
+            losing = true;
+            last_loss = clock_now();
+        }
     }
-    stale = stale > count ? stale - count : 0;
+    losing = losing && !clock_passed(last_loss, LOSSLESS_MS);
+    outbox_fault(PROTO_FAULT_SAMPLES_LOST, losing && samples_count - first_loss > QUEUED_SAMPLES);
 }
 
 /* Takes one batch at most, so that a fast source cannot keep the CPU from the rest of its work. */
@@ -66,29 +79,39 @@ void samples_poll(void)
     unsigned count = 0;
     batch.sample = samples_count;
     for (; count < BATCH && REG_STATUS & STATUS_SAMPLE; count++) {
-        uint32_t xy = REG_SAMPLE_XY;
-        fc_sample sample = {(int16_t)xy, (int16_t)(xy >> 16), (int16_t)REG_SAMPLE_Z};
+        uint32_t xy = REG_SAMPLE_XY, gyro = FC_SENSORS > 1 ? REG_SAMPLE_GYRO : 0;
+        uint32_t z = REG_SAMPLE_Z;
+        fc_sample sample = {(int16_t)xy, (int16_t)(xy >> 16), (int16_t)z};
+        fc_sample reading[] = {sample, {(int16_t)(z >> 16), (int16_t)gyro, (int16_t)(gyro >> 16)}};
         bool same = sample.x == samples_latest.x && sample.y == samples_latest.y &&
                     sample.z == samples_latest.z;
         repeats = same ? repeats + 1 : 0;
-        batch.values[3 * count] = samples_latest.x = sample.x;
-        batch.values[3 * count + 1] = samples_latest.y = sample.y;
-        batch.values[3 * count + 2] = samples_latest.z = sample.z;
+        int16_t *values = &batch.values[AXES * count];
+        values[0] = samples_latest.x = sample.x;
+        values[1] = samples_latest.y = sample.y;
+        values[2] = samples_latest.z = sample.z;
+#if FC_SENSORS > 1
+        values[3] = reading[1].x;
+        values[4] = reading[1].y;
+        values[5] = reading[1].z;
+#endif
         samples_count++;
-        detector_take(sample);
+        detector_take(reading);
     }
     if (count && samples_streaming) {
-        batch.axes = 3;
+        batch.axes = AXES;
         batch.count = (uint8_t)count;
-        link_send(PROTO_TYPE_SAMPLES, &batch, PROTO_SAMPLES_BYTES + count * sizeof(fc_sample));
+        link_send(PROTO_TYPE_SAMPLES, &batch, PROTO_SAMPLES_BYTES + count * AXES * sizeof(int16_t));
     }
 
-    if (samples_injected)
+    if (samples_injected) {
         repeats = 0;
-    else if (count)
+    } else if (count) {
         watch_samples(count);
-    else
+        watch_losses();
+    } else {
         watch_silence();
+    }
 }
 
 static void keep_up(void)
@@ -97,10 +120,20 @@ static void keep_up(void)
     detector_poll();
 }
 
-void samples_inject(fc_sample sample)
+static uint32_t pair(const int16_t values[2])
 {
-    REG_INJECT_XY = (uint16_t)sample.x | (uint32_t)(uint16_t)sample.y << 16;
-    REG_INJECT_Z = (uint16_t)sample.z;
+    return (uint16_t)values[0] | (uint32_t)(uint16_t)values[1] << 16;
+}
+
+void samples_inject(const int16_t values[AXES])
+{
+    REG_INJECT_XY = pair(values);
+#if FC_SENSORS > 1
+    REG_INJECT_Z = pair(values + 2);
+    REG_INJECT_GYRO = pair(values + 4);
+#else
+    REG_INJECT_Z = (uint16_t)values[2];
+#endif
     REG_COMMAND = COMMAND_INJECT;
     while (REG_STATUS & STATUS_INJECTING)
         keep_up();

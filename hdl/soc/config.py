@@ -19,6 +19,8 @@ class SocConfig:
     memory
         "block-ram" is filled by the bitstream. The iCE40's "spram" cannot be, so the program is
         copied into it from the board's flash after each reset.
+    gyroscope
+        Adds the MPU-6050 front end and the `protect` pin, for a model that takes six axes.
     """
 
     design: Design
@@ -28,6 +30,7 @@ class SocConfig:
     rom_bytes: int
     ram_bytes: int
     baud: int = 1_000_000
+    gyroscope: bool = False
 
     def __post_init__(self) -> None:
         if self.design.formats != FORMATS:
@@ -70,4 +73,5 @@ ECP5 = SocConfig(
     memory="block-ram",
     rom_bytes=64 << 10,
     ram_bytes=16 << 10,
+    gyroscope=True,
 )

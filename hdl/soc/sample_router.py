@@ -17,25 +17,30 @@ class SampleRouter(wiring.Component):
 
     Every sample is queued for the CPU, which may fall `QUEUE_DEPTH` behind. With `windows` it also
     goes to `front_end`. A stall on either side reaches the source, so nothing is dropped here.
+    A sample has `axes` values of 16 bits, of which the front end takes the first three. `batch` is
+    high when at least 2**BATCH_BITS samples wait for the CPU.
     """
 
-    sensor: In(stream.Signature(SAMPLE))
-    injected: In(SAMPLE)
-    inject: In(1)
-    injecting: Out(1)
-
-    enable: In(1)
-    use_injected: In(1)
-    windows: In(1)
-
-    front_end: Out(stream.Signature(SAMPLE))
-    cpu: Out(stream.Signature(SAMPLE))
-    batch: Out(1)
-    """High when at least 2**BATCH_BITS samples wait for the CPU."""
+    def __init__(self, *, axes: int = 3) -> None:
+        self._bits = bits = 16 * axes
+        super().__init__(
+            {
+                "sensor": In(stream.Signature(bits)),
+                "injected": In(bits),
+                "inject": In(1),
+                "injecting": Out(1),
+                "enable": In(1),
+                "use_injected": In(1),
+                "windows": In(1),
+                "front_end": Out(stream.Signature(SAMPLE)),
+                "cpu": Out(stream.Signature(bits)),
+                "batch": Out(1),
+            }
+        )
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        m.submodules.queue = queue = fifo.SyncFIFOBuffered(width=SAMPLE.size, depth=QUEUE_DEPTH + 1)
+        m.submodules.queue = queue = fifo.SyncFIFOBuffered(width=self._bits, depth=QUEUE_DEPTH + 1)
         sample = Mux(self.use_injected, self.injected, self.sensor.payload)
         offered = self.enable & Mux(self.use_injected, self.injecting, self.sensor.valid)
         windowed, taken = Signal(), Signal()

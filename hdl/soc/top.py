@@ -22,8 +22,10 @@ from .button import Button
 from .config import WATCHDOG_TICKS, SocConfig
 from .cpu import CPUS
 from .flash_loader import FlashLoader
+from .i2c import I2C_PINS
 from .memories import BlockRam, BlockRom, Spram
 from .memory_map import REGISTERS, regions
+from .mpu6050 import Mpu6050
 from .register_file import RegisterFile
 from .sample_router import SampleRouter
 from .spi import SPI_PINS
@@ -34,14 +36,19 @@ from .window_buffer import WindowBuffer, WordBuffer
 
 
 class Soc(wiring.Component):
-    """The whole device, from its pins inwards. `flash` is used only with SPRAM."""
+    """The whole device, from its pins inwards.
+
+    `flash` is used only with SPRAM, and `imu` and `protect` only with a gyroscope.
+    """
 
     sensor: Out(SPI_PINS)
+    imu: Out(I2C_PINS)
     flash: Out(SPI_PINS)
     rx: In(1, init=1)
     tx: Out(1, init=1)
     button: In(1)
     alarm: Out(1)
+    protect: Out(1)
     green: Out(1)
     red: Out(1)
 
@@ -92,15 +99,14 @@ class Soc(wiring.Component):
     def _signal_path(self, m: Module, decoder: Any, registers: Any, reset: Value) -> Value:
         """From the sensor to the words. Returns whether samples should wake the CPU."""
         status, command, control = registers.status, registers.command, registers.control
-        sensor = _add(m, "sensor", Adxl345(clock_hz=self.config.clock_hz), reset)
-        router = _add(m, "router", SampleRouter(), ~control.enable)
+        axes = 6 if self.config.gyroscope else 3
+        router = _add(m, "router", SampleRouter(axes=axes), ~control.enable)
         front_end = _add(m, "front_end", FrontEnd(), ~control.enable)
         window = _add(m, "window", WindowBuffer(), ~control.enable)
         accelerator = _add(m, "accelerator", Accelerator(self.config.design), ~control.enable)
         words = _add(m, "words", WordBuffer(), ~control.enable)
 
-        connect(m, sensor.pins, flipped(self.sensor))
-        connect(m, sensor.o, router.sensor)
+        self._sensors(m, router.sensor, registers, reset)
         connect(m, router.front_end, front_end.i)
         connect(m, front_end.o, window.i)
         connect(m, window.o, accelerator.i)
@@ -110,17 +116,16 @@ class Soc(wiring.Component):
 
         sample, mark = router.cpu, front_end.mark
         m.d.comb += [
-            sensor.set_up.eq(command.set_up),
-            status.lost.eq(_latch(m, sensor.lost, clear=command.clear_lost)),
             router.enable.eq(control.enable),
             router.windows.eq(control.windows),
             router.use_injected.eq(control.inject),
-            router.injected.eq(Cat(registers.inject_xy, registers.inject_z)),
+            router.injected.eq(Cat(registers.inject_xy, registers.inject_z, registers.inject_gyro)),
             router.inject.eq(command.inject),
             status.injecting.eq(router.injecting),
             status.sample.eq(sample.valid),
-            registers.sample_xy.eq(Cat(sample.payload.x, sample.payload.y)),
-            *_pop(registers.sample_z, sample, sample.payload.z),
+            registers.sample_xy.eq(sample.payload[:32]),
+            *_pop(registers.sample_z, sample, sample.payload[32:][:32]),
+            registers.sample_gyro.eq(sample.payload >> 64),
             front_end.sliding.eq(control.sliding),
             front_end.level.eq(registers.level),
             registers.window_start.eq(mark.payload.start),
@@ -132,6 +137,31 @@ class Soc(wiring.Component):
             status.words.eq(words.full),
         ]
         return router.batch | (sample.valid & control.eager)
+
+    def _sensors(self, m: Module, sink: Any, registers: Any, reset: Value) -> None:
+        """Feeds `sink` from the ADXL345, or from the MPU-6050 if there is one and it is chosen."""
+        command, control = registers.command, registers.control
+        sensor = _add(m, "sensor", Adxl345(clock_hz=self.config.clock_hz), reset)
+        connect(m, sensor.pins, flipped(self.sensor))
+        lost = Signal()
+
+        def listen_to(source: Any) -> None:
+            m.d.comb += [*_pop(sink, source.o, source.o.payload), lost.eq(source.lost)]
+
+        if self.config.gyroscope:
+            m.submodules.mpu6050 = imu = Mpu6050(clock_hz=self.config.clock_hz)
+            connect(m, imu.pins, flipped(self.imu))
+            m.d.comb += imu.enable.eq(control.six_axes)
+            with m.If(control.six_axes):
+                listen_to(imu)
+            with m.Else():
+                listen_to(sensor)
+        else:
+            listen_to(sensor)
+        m.d.comb += [
+            sensor.set_up.eq(command.set_up),
+            registers.status.lost.eq(_latch(m, lost, clear=command.clear_lost)),
+        ]
 
     def _peripherals(self, m: Module, registers: Any, reset: Value) -> Value:
         """The UART, the timer and the pins. Returns the timer's tick."""
@@ -151,6 +181,7 @@ class Soc(wiring.Component):
             button.tick.eq(timer.tick),
             status.button.eq(_latch(m, button.pressed, clear=registers.command.clear_button)),
             self.alarm.eq(registers.outputs.alarm),
+            self.protect.eq(registers.outputs.protect),
             self.green.eq(registers.outputs.green),
             self.red.eq(registers.outputs.red),
         ]

@@ -5,6 +5,7 @@
 
 #include "adxl345.h"
 #include "gateware.h"
+#include "mpu6050.h"
 #include "serial_port.h"
 #include "spi_flash.h"
 
@@ -14,17 +15,20 @@ struct Panel {
     int64_t hurry, plugged, button;
     int64_t clocks, idle_clocks, cpu_clocks, alarm, green, red;
     int64_t unfelt, drained, measured, overwritten, starts, timing_errors;
+    int64_t protect, protect_rose_at, measured_at;
 };
 
 struct Bench {
     cxxrtl_design::p_top soc;
     Adxl345 sensor;
+    Mpu6050 imu;
     SpiFlash flash;
     SerialPort serial;
-    bool plugged = false;
+    bool plugged = false, six_axes;
 
-    Bench(double clock_hz, double baud)
-        : sensor(clock_hz), flash(clock_hz), serial(clock_hz / baud) {}
+    Bench(double clock_hz, double baud, bool six_axes)
+        : sensor(clock_hz), imu(clock_hz), flash(clock_hz), serial(clock_hz / baud),
+          six_axes(six_axes) {}
 };
 
 // Block RAM gets its program as a bitstream does: in place of the placeholder. SPRAM has no such way.
@@ -35,9 +39,31 @@ static auto fill_rom(Soc &soc, const uint32_t *words, int64_t count, int)
 }
 template <class Soc> static void fill_rom(Soc &, const uint32_t *, int64_t, ...) {}
 
+template <class Sensor> static void move(Sensor &sensor, const void *values, int64_t count) {
+    const auto *samples = static_cast<const typename Sensor::Sample *>(values);
+    sensor.motion.insert(sensor.motion.end(), samples, samples + count);
+}
+
+template <class Sensor> static void set_switches(Sensor &sensor, const Panel *panel, bool plugged) {
+    if (panel->plugged != plugged) sensor.power_on();
+    sensor.speed = panel->speed;
+    sensor.hurry = panel->hurry;
+}
+
+template <class Sensor> static void read_meters(const Sensor &sensor, Panel *panel) {
+    panel->unfelt = sensor.motion.size();
+    panel->drained = sensor.drained();
+    panel->measured = sensor.measured;
+    panel->overwritten = sensor.overwritten;
+    panel->starts = sensor.starts;
+    panel->timing_errors = sensor.timing_errors;
+}
+
 extern "C" {
 
-Bench *bench_open(double clock_hz, double baud) { return new Bench(clock_hz, baud); }
+Bench *bench_open(double clock_hz, double baud, bool six_axes) {
+    return new Bench(clock_hz, baud, six_axes);
+}
 
 void bench_close(Bench *bench) { delete bench; }
 
@@ -49,8 +75,8 @@ void bench_fill_flash(Bench *bench, const uint8_t *bytes, int64_t count) {
     bench->flash.contents.assign(bytes, bytes + count);
 }
 
-void bench_move(Bench *bench, const Adxl345::Sample *samples, int64_t count) {
-    bench->sensor.motion.insert(bench->sensor.motion.end(), samples, samples + count);
+void bench_move(Bench *bench, const void *samples, int64_t count) {
+    bench->six_axes ? move(bench->imu, samples, count) : move(bench->sensor, samples, count);
 }
 
 void bench_send(Bench *bench, const uint8_t *bytes, int64_t count) {
@@ -75,10 +101,11 @@ __attribute__((flatten)) static void tick(cxxrtl_design::p_top &soc) {
 void bench_run(Bench *bench, Panel *panel, int64_t clocks) {
     auto &soc = bench->soc;
     auto &sensor = bench->sensor;
-    if (panel->plugged != bench->plugged) sensor.power_on();
+    set_switches(sensor, panel, bench->plugged);
+    set_switches(bench->imu, panel, bench->plugged);
     bench->plugged = panel->plugged;
-    sensor.speed = panel->speed;
-    sensor.hurry = panel->hurry;
+    const bool on_spi = bench->plugged && !bench->six_axes;
+    const bool on_i2c = bench->plugged && bench->six_axes;
     soc.p_clk.set(true);
     soc.p_button.set<bool>(panel->button);
 
@@ -87,9 +114,14 @@ void bench_run(Bench *bench, Panel *panel, int64_t clocks) {
         tick(soc);
         soc.p_rx.set(bench->serial.step(now, soc.p_tx.get<bool>()));
         soc.p_sensor____cipo.set(
-            !bench->plugged || sensor.step(now, soc.p_sensor____cs__n.get<bool>(),
-                                           soc.p_sensor____sck.get<bool>(),
-                                           soc.p_sensor____copi.get<bool>()));
+            !on_spi || sensor.step(now, soc.p_sensor____cs__n.get<bool>(),
+                                   soc.p_sensor____sck.get<bool>(),
+                                   soc.p_sensor____copi.get<bool>()));
+        const bool scl = !soc.p_imu____scl__low.get<bool>(), sda = !soc.p_imu____sda__low.get<bool>();
+        soc.p_imu____scl.set(scl);
+        soc.p_imu____sda.set(on_i2c ? bench->imu.step(now, scl, sda) : sda);
+        if (soc.p_protect.get<bool>() && !panel->protect) panel->protect_rose_at = now;
+        panel->protect = soc.p_protect.get<bool>();
         const bool flash_idle = soc.p_flash____cs__n.get<bool>();
         soc.p_flash____cipo.set(bench->flash.step(now, flash_idle, soc.p_flash____sck.get<bool>(),
                                                   soc.p_flash____copi.get<bool>()));
@@ -105,12 +137,8 @@ void bench_run(Bench *bench, Panel *panel, int64_t clocks) {
     panel->alarm = soc.p_alarm.get<bool>();
     panel->green = soc.p_green.get<bool>();
     panel->red = soc.p_red.get<bool>();
-    panel->unfelt = sensor.motion.size();
-    panel->drained = sensor.drained();
-    panel->measured = sensor.measured;
-    panel->overwritten = sensor.overwritten;
-    panel->starts = sensor.starts;
-    panel->timing_errors = sensor.timing_errors;
+    panel->measured_at = bench->imu.measured_at;
+    bench->six_axes ? read_meters(bench->imu, panel) : read_meters(sensor, panel);
 }
 
 }  // extern "C"

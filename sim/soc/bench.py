@@ -2,7 +2,7 @@
 
 import ctypes
 import weakref
-from ctypes import c_char_p, c_double, c_int64, c_void_p
+from ctypes import c_bool, c_char_p, c_double, c_int64, c_void_p
 from functools import cache
 from pathlib import Path
 
@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...golden.decimator import as_samples
-from ...golden.errors import ToolError
+from ...golden.errors import InputError, ToolError
 from ...hdl.soc.config import SocConfig
 from ...hdl.soc.cpu import CPUS
 from ...hdl.soc.flash_loader import PROGRAM_OFFSET, flash_contents
@@ -31,6 +31,7 @@ class Panel(ctypes.Structure):
     the front end, the accelerator or the UART last did anything; the pins `alarm`, `green` and
     `red`; and of the sensor, the samples still `unfelt`, whether its FIFO is `drained`, the samples
     `measured` and `overwritten`, its `starts` from standby, and the `timing_errors` at its pins.
+    Also the pin `protect`, the clock `protect_rose_at`, and the MPU-6050's latest, `measured_at`.
     """
 
     _fields_ = (
@@ -40,17 +41,21 @@ class Panel(ctypes.Structure):
         *((name, c_int64) for name in ("alarm", "green", "red")),
         *((name, c_int64) for name in ("unfelt", "drained", "measured", "overwritten")),
         *((name, c_int64) for name in ("starts", "timing_errors")),
+        *((name, c_int64) for name in ("protect", "protect_rose_at", "measured_at")),
     )
 
 
 class Bench:
-    """A board that has just been configured with `program`. Time passes only in `run`."""
+    """A board that has just been configured with `program`. Time passes only in `run`.
 
-    def __init__(self, config: SocConfig, program: bytes) -> None:
-        self.config = config
+    Its sensor is an ADXL345, or with six `axes` an MPU-6050.
+    """
+
+    def __init__(self, config: SocConfig, program: bytes, axes: int = 3) -> None:
+        self.config, self.axes = config, axes
         self.panel = Panel(speed=1, hurry=True, plugged=True)
         self._library = library = _library(config)
-        self._handle = c_void_p(library.bench_open(config.clock_hz, config.baud))
+        self._handle = c_void_p(library.bench_open(config.clock_hz, config.baud, axes == 6))
         weakref.finalize(self, library.bench_close, self._handle)
         if config.memory == "spram":
             flash = b"\xff" * PROGRAM_OFFSET + flash_contents(program)
@@ -60,13 +65,17 @@ class Bench:
             library.bench_fill_rom(self._handle, rom, config.rom_bytes // 4)
 
     def move(self, samples: ArrayLike) -> None:
-        """Add to what the sensor will feel: int16 (n, 3), at 256 counts per g."""
-        values = np.ascontiguousarray(as_samples(samples), dtype=np.int16)
-        self._library.bench_move(self._handle, values.tobytes(), len(values))
-        self.panel.unfelt += len(values)
+        """Add to what the sensor will feel: int16 (n, axes), as in the sensor stream."""
+        given = np.asarray(samples)
+        if given.shape[1:] != (self.axes,):
+            raise InputError(f"samples must be shaped (n, {self.axes}), not {given.shape}")
+        values = np.ascontiguousarray(as_samples(given.reshape(-1, 3)), dtype=np.int16)
+        self._library.bench_move(self._handle, values.tobytes(), len(given))
+        self.panel.unfelt += len(given)
 
     def send(self, data: bytes) -> None:
         self._library.bench_send(self._handle, bytes(data), len(data))
+        self.panel.idle_clocks = 0
 
     def receive(self, size: int = 4096) -> bytes:
         buffer = ctypes.create_string_buffer(size)
@@ -93,7 +102,8 @@ def _library(config: SocConfig) -> ctypes.CDLL:
         keep=dozing.BLOCKS,
         edit=dozing.let_blocks_doze,
     )
-    library.bench_open.argtypes, library.bench_open.restype = (c_double, c_double), c_void_p
+    library.bench_open.argtypes = (c_double, c_double, c_bool)
+    library.bench_open.restype = c_void_p
     for name in ("fill_rom", "fill_flash", "move", "send", "receive"):
         getattr(library, f"bench_{name}").argtypes = (c_void_p, c_char_p, c_int64)
     library.bench_receive.restype = c_int64

@@ -9,7 +9,7 @@ import re
 
 from ...golden.errors import ToolError
 
-BLOCKS = ("top.cpu", "top.front_end", "top.accelerator")
+BLOCKS = ("top.cpu", "top.front_end", "top.accelerator", "top.mpu6050")
 
 
 def let_blocks_doze(code: str) -> str:

@@ -1,0 +1,67 @@
+"""Counts the clocks that one window costs on an SoC, with the SoC's own cycle counter."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from ...firmware.ctext import array, header
+from ...firmware.device import compile_device
+from ...golden.errors import InputError, ToolError
+from ...golden.formats import FORMATS
+from ...golden.model import Model
+from ...hdl.soc.config import SocConfig
+from .bench import Bench
+
+_PATIENCE_S = 3
+
+
+class Clocks(NamedTuple):
+    """Each count includes reading the counter, and is taken with warm caches."""
+
+    software: int
+    """The features in C, from a window in RAM to words in RAM."""
+    accelerator: int
+    """From the CPU's command, with the window in its buffer, until it sees the words in theirs."""
+    with_words_copied: int
+    """The same, and the CPU then copies the words to RAM."""
+    with_all_copied: int
+    """The same, and the CPU first copies the window from RAM."""
+    classifier: int
+    """The classifier as the device runs it."""
+    classifier_from_ram: int
+
+    @property
+    def with_transfers(self) -> int:
+        """The accelerator's clocks, and what the classifier loses by reading the word buffer."""
+        return self.accelerator + max(0, self.classifier - self.classifier_from_ram)
+
+
+class Timed(NamedTuple):
+    clocks: Clocks
+    score: int
+    software_words: np.ndarray
+    accelerator_words: np.ndarray
+
+
+def time_window(model: Model, config: SocConfig, window: np.ndarray) -> Timed:
+    """Compute the features of `window`, int16 (128, 3), in every way, and classify them."""
+    if model.windowing is None:
+        raise InputError(f"the method {model.method} has no windows to time")
+    samples = header(
+        "stopwatch_window.h", "#include <stdint.h>", array("samples", window, np.int16)
+    )
+    main = Path(__file__).with_suffix(".c").read_text(encoding="utf-8")
+    image = compile_device(model, config, sources={"main.c": main, "stopwatch_window.h": samples})
+    bench = Bench(config, image.binary)
+    bench.panel.plugged = False
+
+    counts, received = len(Clocks._fields), b""
+    while len(received) < 4 * (counts + 1 + 2 * len(FORMATS.words)):
+        if bench.panel.clocks > _PATIENCE_S * config.clock_hz:
+            raise ToolError(f"the {model.method} classifier does not finish before the watchdog")
+        bench.run(50_000)
+        received += bench.receive()
+    values = np.frombuffer(received, "<i4")
+    software, accelerator = values[counts + 1 :].reshape(2, -1)
+    return Timed(Clocks(*values[:counts].tolist()), int(values[counts]), software, accelerator)
