@@ -33,7 +33,8 @@ class Board:
     """One board. Its `platform`, from amaranth-boards, and its own `resources` together give:
 
     `adxl345`, an SPI controller; `alarm`, an output; `uart`; the `button`, `green` and `red` named
-    here; and for an SoC with SPRAM, `boot_flash`, another SPI controller.
+    here; and for an SoC with SPRAM, `boot_flash`, another SPI controller; and for one with a
+    gyroscope, `mpu6050`, an I2C bus, and `protect`, an output.
 
     `clock` drives the `sync` domain, where the platform's own clock is not the SoC's.
     """
@@ -80,6 +81,9 @@ class BoardTop(Elaboratable):
             outputs += [((name, 0, "copi"), spi.copi)]
             inputs += [((name, 0, "cipo"), spi.cipo)]
 
+        if board.soc.gyroscope:
+            outputs += [(("protect", 0), soc.protect)]
+
         requested: dict[tuple[str, int], Any] = {}
 
         def buffer(direction: str, place: Place) -> io.Buffer:
@@ -92,4 +96,9 @@ class BoardTop(Elaboratable):
 
         m.d.comb += [buffer("o", place).o.eq(value) for place, value in outputs]
         m.d.comb += [value.eq(buffer("i", place).i) for place, value in inputs]
+        if board.soc.gyroscope:
+            for line in ("scl", "sda"):
+                pad = buffer("io", ("mpu6050", 0, line))
+                m.d.comb += [pad.o.eq(0), pad.oe.eq(getattr(soc.imu, f"{line}_low"))]
+                m.d.comb += getattr(soc.imu, line).eq(pad.i)
         return m

@@ -22,7 +22,8 @@ _SEEDS = (1, 2, 3)
 # Amaranth's. The library's FIFO has no place for the attribute, and never collides either.
 _NO_COLLISIONS = (
     "setattr -set no_rw_check 1 top.soc.*.queue/m:*",
-    "setparam -set COLLISION_X_MASK 1'1 a:no_rw_check %m t:$memrd_v2 %i",
+    "select -set ports t:$memrd_v2 r:CLK_ENABLE>0 %i r:TRANSPARENCY_MASK<1 %i",
+    "setparam -set COLLISION_X_MASK 1'1 a:no_rw_check %m @ports %i",
 )
 
 

@@ -5,8 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from ..firmware.device import compile_device
-from ..golden.detector import channels
-from ..golden.detector import played
+from ..golden.detector import channels, played
 from ..golden.model import Model
 from ..hdl.design import Design
 from ..hdl.soc.config import SocConfig

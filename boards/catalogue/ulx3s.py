@@ -3,7 +3,7 @@
 from functools import partial
 
 from amaranth.build import Attrs, Pins, Resource
-from amaranth_boards.resources import SPIResource
+from amaranth_boards.resources import I2CResource, SPIResource
 from amaranth_boards.ulx3s import ULX3S_25F_Platform, ULX3S_85F_Platform
 
 from ...hdl.soc.config import ECP5
@@ -32,6 +32,8 @@ BOARDS = [
                 attrs=_PULLED_UP,
             ),
             Resource("alarm", 0, Pins("4+", dir="o", conn=_GPIO), _PLAIN),
+            Resource("protect", 0, Pins("5+", dir="o", conn=_GPIO), _PLAIN),
+            I2CResource("mpu6050", 0, scl="0-", sda="1-", conn=_GPIO, attrs=_PULLED_UP),
         ],
         button=("button_fire", 0),
         green=("led", 2),
