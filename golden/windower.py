@@ -90,10 +90,12 @@ def strength(samples: ArrayLike) -> np.ndarray:
 class Windower:
     """Runs a `Windowing` on the 32 Hz stream, in chunks of any size.
 
-    Copies of the first sample stand in for those before it.
+    Copies of the first sample stand in for those before it. A method with its own rate may ask for
+    another `length` and `hold`; the gateware has only the usual ones.
     """
 
-    def __init__(self, windowing: Windowing) -> None:
+    def __init__(self, windowing: Windowing, *, length: int = WINDOW, hold: int = HOLD) -> None:
+        self._length, self._hold = length, hold
         self._windowing = windowing
         self._taken = 0
         self._history = np.empty((0, 3), dtype=np.int16)
@@ -101,35 +103,36 @@ class Windower:
 
     def push(self, samples: ArrayLike) -> Windows:
         """The windows that these samples complete."""
-        samples = as_samples(samples)
+        samples, length = as_samples(samples), self._length
         if not self._taken:
-            self._history = np.repeat(samples[:1], WINDOW - 1, axis=0)
+            self._history = np.repeat(samples[:1], length - 1, axis=0)
         history = np.concatenate([self._history, samples])
         strengths = strength(history)
-        origin = self._taken - (WINDOW - 1)  # The index of history[0].
+        origin = self._taken - (length - 1)  # The index of history[0].
         self._taken += len(samples)
-        self._history = history[-(WINDOW - 1) :].copy()
+        self._history = history[-(length - 1) :].copy()
 
         if self._windowing.sliding:
-            start = np.arange(max(0, origin + -origin % HOP), self._taken - WINDOW + 1, HOP)
+            start = np.arange(max(0, origin + -origin % HOP), self._taken - length + 1, HOP)
         else:
-            start = self._centres(strengths, origin) - CENTRE
-        rows = (start - origin)[:, None] + np.arange(WINDOW)
-        first = 0 if self._windowing.sliding else CENTRE
+            start = self._centres(strengths, origin) - length // 2
+        rows = (start - origin)[:, None] + np.arange(length)
+        first = 0 if self._windowing.sliding else length // 2
         peak = first + strengths[rows[:, first:]].argmax(axis=1)
         return Windows(start, start + peak, history[rows])
 
     def _centres(self, strengths: np.ndarray, origin: int) -> np.ndarray:
         """The impacts whose windows lie within `strengths`, which starts at the index `origin`."""
-        centres = strengths[CENTRE : CENTRE + max(0, len(strengths) - WINDOW + 1)]
-        peaks = np.flatnonzero(centres > self._windowing.level) + CENTRE
-        for ahead in range(1, HOLD + 1):
+        length = self._length
+        centres = strengths[length // 2 : length // 2 + max(0, len(strengths) - length + 1)]
+        peaks = np.flatnonzero(centres > self._windowing.level) + length // 2
+        for ahead in range(1, self._hold + 1):
             peaks = peaks[strengths[peaks + ahead] <= strengths[peaks]]
         impacts = []
         for index in (peaks + origin).tolist():
             if index >= self._earliest:
                 impacts.append(index)
-                self._earliest = index + HOLD + 1
+                self._earliest = index + self._hold + 1
         return np.array(impacts, dtype=np.int64)
 
 

@@ -7,7 +7,7 @@ from .base import Classifier, Listener, StreamClassifier, WindowClassifier
 
 __all__ = ["METHODS", "Classifier", "Listener", "StreamClassifier", "WindowClassifier"]
 
-METHODS = ("default", "fractal-lda", "threshold")
+METHODS = ("default", "fractal-lda", "rvfl", "arbf", "pre-impact", "threshold")
 
 
 def module_name(method: str) -> str:

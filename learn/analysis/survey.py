@@ -31,6 +31,7 @@ from .arfima import D_LIMIT, fit_arfima
 log = logging.getLogger(__name__)
 
 EXCERPT = 2 * WINDOW
+SHORTEST = WINDOW // 2
 SIGNIFICANCE = 0.05
 ESTIMATORS = ("arfima", "wavelet", "summation")
 TESTS = ("adf", "kpss", "adf_differenced", "kpss_differenced")
@@ -76,7 +77,7 @@ def analyse(
                 activities.append(
                     {"activity": activity, "is_fall": is_fall} | _summary(rows[first:])
                 )
-    reason = f"shorter than {WINDOW // RATE_HZ} s or motionless"
+    reason = f"shorter than {SHORTEST // RATE_HZ} s or motionless"
     if not rows:
         raise InputError(f"every recording is {reason}; the analysis needs longer ones")
     if unusable:
@@ -96,12 +97,12 @@ def analyse(
 
 
 def measure(samples: np.ndarray) -> Figures:
-    """The tests and estimates for the magnitude of at least WINDOW samples at 32 Hz."""
+    """The tests and estimates for the magnitude of at least SHORTEST samples at 32 Hz."""
     signal = np.linalg.norm(samples, axis=1)
     steps = np.diff(signal)
     model = fit_arfima(steps)
-    middle = samples[None, (len(samples) - WINDOW) // 2 :][:, :WINDOW]
-    dimensions = float_features(middle)[0, _DIMENSION_COLUMNS]
+    middle = samples.take(np.arange(WINDOW) + (len(samples) - WINDOW) // 2, axis=0, mode="clip")
+    dimensions = float_features(middle[None])[0, _DIMENSION_COLUMNS]
     return {
         "p_values": dict(zip(TESTS, (*_p_values(signal), *_p_values(steps)), strict=True)),
         "arfima": {"p": len(model.ar), "q": len(model.ma), **model._asdict()},
@@ -118,7 +119,7 @@ def excerpt(trial: Trial) -> np.ndarray | None:
     best, strongest = None, -math.inf
     for segment in trial.segments:
         samples = Decimator().push(segment.samples)
-        if len(samples) < WINDOW:
+        if len(samples) < SHORTEST:
             continue
         sizes = np.linalg.norm(samples, axis=1)
         at = int(sizes.argmax())
