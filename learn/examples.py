@@ -69,7 +69,8 @@ def augmented_examples(
         return Examples(describe(np.empty((0, WINDOW, 3), np.int16)), np.empty(0, dtype=bool))
     excerpts, centres, length = [], [], 0
     for choice in rng.choice(len(impacts), copies, p=weights / weights.sum()):
-        excerpt, stretch = augmentation(augmentation.excerpt(*impacts[choice], rng), rng)
+        samples, index = impacts[choice]
+        excerpt, stretch = augmentation(augmentation.excerpt(samples, index, rng), rng)
         excerpts.append(excerpt)
         centres.append((length + REACH * stretch) / SENSOR_RATE_HZ)
         length += len(excerpt)

@@ -111,7 +111,7 @@ def quantise(network: FloatNetwork, inputs: np.ndarray, scale: float) -> dict[st
 
 
 def _mean(networks: Sequence[Sequence[np.ndarray]]) -> list[np.ndarray]:
-    return [np.mean(layer, axis=0, dtype=np.float64) for layer in zip(*networks, strict=True)]
+    return [np.array(layer, np.float64).mean(axis=0) for layer in zip(*networks, strict=True)]
 
 
 def _rounded(values: np.ndarray, limit: int) -> np.ndarray:

@@ -5,9 +5,11 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict, replace
 from importlib.metadata import version
+from pathlib import Path
 from typing import Any
 
 import numpy as np
+from joblib import Parallel, cpu_count, delayed
 from threadpoolctl import threadpool_limits
 
 from ..data import Dataset, Trial
@@ -15,9 +17,13 @@ from ..golden.errors import InputError
 from ..golden.files import digest
 from ..golden.model import Model
 from .methods import Method
+from .methods.base import ResumableMethod
 
 Progress = Callable[[float, float], None]
 MAX_SEED = 2**32 - 1
+_BATCH = 32
+_WORTH_A_PROCESS = 400
+"""Recordings that take longer to prepare than another process takes to start."""
 
 
 def quiet(done: float, total: float) -> None:
@@ -34,10 +40,18 @@ def trial_rng(trial: Trial, *seeds: int) -> np.random.Generator:
     return np.random.default_rng([*seeds, zlib.crc32(trial.name.encode(errors="replace"))])
 
 
-def train(dataset: Dataset, method: Method, *, seed: int = 0, progress: Progress = quiet) -> Model:
-    """A model fitted to every recording of the set."""
-    prepared = prepare(dataset, method, seed, lambda done, total: progress(0.85 * done, total))
-    model = fit(dataset, method, prepared, seed)
+def train(
+    dataset: Dataset,
+    method: Method,
+    *,
+    seed: int = 0,
+    progress: Progress = quiet,
+    checkpoint: Path | None = None,
+) -> Model:
+    """A model fitted to every recording of the set. Only long trainings use `checkpoint`."""
+    share = 0 if isinstance(method, ResumableMethod) else 0.85
+    prepared = prepare(dataset, method, seed, lambda done, total: progress(share * done, total))
+    model = fit(dataset, method, prepared, seed, progress=progress, checkpoint=checkpoint)
     progress(1, 1)
     return model
 
@@ -78,12 +92,22 @@ def prepare(
 ) -> list[Any]:
     """What the method needs of each recording, whichever fold that will be in."""
     check_seed(seed)
-    prepared = []
-    with threadpool_limits(1):
-        for done, trial in enumerate(dataset.trials, 1):
-            prepared.append(method.prepare(trial, trial_rng(trial, seed)))
-            progress(done, len(dataset.trials))
+    trials = dataset.trials
+    jobs = max(1, min(cpu_count(), len(trials) // _WORTH_A_PROCESS))
+    batches = Parallel(1 if isinstance(method, ResumableMethod) else jobs, return_as="generator")(
+        delayed(_prepare_batch)(method, trials[at : at + _BATCH], seed)
+        for at in range(0, len(trials), _BATCH)
+    )
+    prepared: list[Any] = []
+    for batch in batches:
+        prepared += batch
+        progress(len(prepared), len(trials))
     return prepared
+
+
+def _prepare_batch(method: Method, trials: Sequence[Trial], seed: int) -> list[Any]:
+    with threadpool_limits(1):
+        return [method.prepare(trial, trial_rng(trial, seed)) for trial in trials]
 
 
 def fit(
@@ -92,13 +116,19 @@ def fit(
     prepared: Sequence[Any],
     seed: int = 0,
     leave_out: Sequence[str] = (),
+    *,
+    progress: Progress = quiet,
+    checkpoint: Path | None = None,
 ) -> Model:
     """A model from all wearers but those left out, with a record of what it was trained on."""
     rows = [row for row, trial in enumerate(dataset.trials) if trial.wearer not in leave_out]
     trials = [dataset.trials[row] for row in rows]
     # One thread is the quickest for matrices this small, and adds in the same order every time.
     with threadpool_limits(1):
-        model = method.fit([prepared[row] for row in rows], seed)
+        if isinstance(method, ResumableMethod):
+            model = method.fit([prepared[row] for row in rows], seed, progress, checkpoint)
+        else:
+            model = method.fit([prepared[row] for row in rows], seed)
     record = {
         "dataset": dataset.name,
         "wearers": sorted({trial.wearer for trial in trials}),

@@ -14,7 +14,7 @@ def parse_method(text: str) -> Method:
     """A method by name, with any settings after it, as in `default,features=posture`."""
     name, *items = (item.strip() for item in text.split(","))
     kind = importlib.import_module(f".{module_name(name.lower())}", __package__).METHOD
-    types = {field.name: type(field.default) for field in fields(kind)}
+    types: dict[str, type] = {field.name: type(field.default) for field in fields(kind)}
     settings = {}
     for item in items:
         key, _, value = (part.strip() for part in item.partition("="))
