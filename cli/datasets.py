@@ -1,6 +1,7 @@
 """What `train` and `evaluate` share: the data set and the method."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -21,14 +22,39 @@ DatasetArgument = Annotated[
     ),
 ]
 SeedOption = Annotated[int, typer.Option(help="Seeds every random choice.")]
+WearersOption = Annotated[
+    str | None, typer.Option(metavar="A,B", help="Use only these wearers' recordings.")
+]
+WithoutOption = Annotated[
+    str | None, typer.Option(metavar="A,B", help="Leave these wearers' recordings out.")
+]
 METHOD_HELP = f"{', '.join(METHODS)}; with any settings after it, as in default,features=posture."
 
 
-def read_dataset(path: Path, options: "ReadOptions") -> "Dataset":
+def read_dataset(
+    path: Path, options: "ReadOptions", wearers: str | None = None, without: str | None = None
+) -> "Dataset":
     from ..data import load_dataset
 
     with progress("reading") as report:
-        return load_dataset(path, options, progress=report)
+        dataset = load_dataset(path, options, progress=report)
+    kept = set(dataset.wearers) if wearers is None else _named(dataset, wearers)
+    kept -= _named(dataset, without or "")
+    if not kept:
+        raise InputError("--wearers and --without leave no wearer; name at least one to use")
+    return replace(dataset, trials=tuple(trial for trial in dataset if trial.wearer in kept))
+
+
+def _named(dataset: "Dataset", names: str) -> set[str]:
+    """The wearers in a list of names. Letter case matters only where it tells two apart."""
+    found = set()
+    for name in filter(None, map(str.strip, names.split(","))):
+        alike = {wearer for wearer in dataset.wearers if wearer.casefold() == name.casefold()}
+        if not alike:
+            known = ", ".join(dataset.wearers[:40])
+            raise InputError(f"{dataset.name} has no wearer {name[:40]!r}; choose from {known}")
+        found |= alike & {name} or alike
+    return found
 
 
 def check_writable(path: Path) -> None:

@@ -8,7 +8,15 @@ import typer
 
 from ..golden.errors import InputError
 from .console import note, print_json, progress
-from .datasets import METHOD_HELP, DatasetArgument, SeedOption, check_writable, read_dataset
+from .datasets import (
+    METHOD_HELP,
+    DatasetArgument,
+    SeedOption,
+    WearersOption,
+    WithoutOption,
+    check_writable,
+    read_dataset,
+)
 from .options import AsJson, DesignName, EngineName
 from .reading import ColumnsOption, RateOption, UnitsOption
 
@@ -41,6 +49,8 @@ def evaluate(
         bool, typer.Option("--rotate", help="Turn each judged recording at random.")
     ] = False,
     seed: SeedOption = 0,
+    wearers: WearersOption = None,
+    without: WithoutOption = None,
     engine_name: EngineName = "golden",
     design: DesignName = "fast",
     plot: Annotated[
@@ -87,6 +97,7 @@ def evaluate(
         run = partial(evaluation.evaluate, model=model)
     else:
         method = parse_method(method_name)
+        method.check_ready()
         gyroscope = method.gyroscope
         run = partial(
             evaluation.cross_validate,
@@ -96,7 +107,7 @@ def evaluate(
         )
 
     options = ReadOptions(rate=rate, units=units, columns=columns, gyroscope=gyroscope)
-    dataset = read_dataset(path, options)
+    dataset = read_dataset(path, options, wearers, without)
     with progress("scoring" if method_name is None else "cross-validating") as report:
         figures = run(
             dataset, engine=engine, tolerance_s=tolerance, rotate=rotate, seed=seed, progress=report
@@ -109,6 +120,8 @@ def evaluate(
         print_scorecard(figures)
     if plot:
         from ..learn.plot import plot_evaluation
+        from ..learn.pre_impact.plot import plot_warnings
 
-        plot_evaluation(figures, headline(figures), plot)
+        draw = plot_warnings if "pre_impact" in figures else plot_evaluation
+        draw(figures, headline(figures), plot)
         note(f"wrote {plot}")

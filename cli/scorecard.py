@@ -4,8 +4,9 @@ from rich import box
 from rich.table import Table
 
 from ..learn.metrics import GROUPS, Figures
-from .console import stdout
+from .console import spelt, stdout
 from .findings import printable
+from .warning_card import print_warnings
 
 _MOST_MISTAKES = 12
 
@@ -33,6 +34,8 @@ def print_scorecard(figures: Figures) -> None:
             console.print(_group_table(key.replace("_", " "), groups), "")
     for line in [*_mistakes(figures["mistakes"]), headline(figures), *_summary(figures)]:
         console.print(line, soft_wrap=True)
+    if "pre_impact" in figures:
+        print_warnings(figures["pre_impact"])
 
 
 def _group_table(title: str, groups: dict[str, Figures]) -> Table:
@@ -45,9 +48,9 @@ def _group_table(title: str, groups: dict[str, Figures]) -> Table:
             printable(name),
             _of(group["falls_found"], group["falls"]),
             _of(group["activities_without_alarm"], group["activities"]),
-            _spelt(group["false_alarms_per_hour"], ".1f"),
-            _spelt(windows.get("accuracy"), ".1%"),
-            _spelt(windows.get("f1") if group["falls"] else None, ".3f"),
+            spelt(group["false_alarms_per_hour"], ".1f"),
+            spelt(windows.get("accuracy"), ".1%"),
+            spelt(windows.get("f1") if group["falls"] else None, ".3f"),
         )
     return table
 
@@ -59,7 +62,7 @@ def _mistakes(mistakes: list[Figures]) -> list[str]:
             what = f"false alarm at {mistake['events_s'][0]:.1f} s"
         else:
             what = f"missed fall at {mistake['impact_s']:.1f} s"
-        score = _spelt(mistake["top_score"], ".1f")
+        score = spelt(mistake["top_score"], ".1f")
         lines.append(f"{printable(mistake['recording'])}: {what} (top score {score})")
     if len(mistakes) > _MOST_MISTAKES:
         lines.append(f"and {len(mistakes) - _MOST_MISTAKES:,} more mistakes; --json lists them all")
@@ -92,9 +95,9 @@ def _summary(figures: Figures) -> list[str]:
         )
     if windows := figures["windows"]:
         rows["per window"] = (
-            f"accuracy {_spelt(windows['accuracy'], '.2%')}, "
-            f"precision {_spelt(windows['precision'], '.2%')}, "
-            f"recall {_spelt(windows['recall'], '.2%')}, F1 {_spelt(windows['f1'], '.3f')}"
+            f"accuracy {spelt(windows['accuracy'], '.2%')}, "
+            f"precision {spelt(windows['precision'], '.2%')}, "
+            f"recall {spelt(windows['recall'], '.2%')}, F1 {spelt(windows['f1'], '.3f')}"
         )
     rows["judged with"] = f"threshold {figures['threshold']:g}, engine {figures['engine']}"
     if figures["skipped"]:
@@ -104,7 +107,3 @@ def _summary(figures: Figures) -> list[str]:
 
 def _of(part: int, whole: int) -> str:
     return f"{part:,} of {whole:,}" if whole else "-"
-
-
-def _spelt(value: float | None, form: str) -> str:
-    return "-" if value is None else format(value, form)

@@ -5,8 +5,17 @@ from typing import Annotated
 
 import typer
 
+from ..golden.errors import InputError
 from .console import print_json, progress
-from .datasets import METHOD_HELP, DatasetArgument, SeedOption, check_writable, read_dataset
+from .datasets import (
+    METHOD_HELP,
+    DatasetArgument,
+    SeedOption,
+    WearersOption,
+    WithoutOption,
+    check_writable,
+    read_dataset,
+)
 from .options import AsJson
 from .reading import ColumnsOption, RateOption, UnitsOption
 
@@ -18,6 +27,16 @@ def train(
     ],
     method_name: Annotated[str, typer.Option("--method", help=METHOD_HELP)] = "default",
     seed: SeedOption = 0,
+    wearers: WearersOption = None,
+    without: WithoutOption = None,
+    checkpoint: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE",
+            help="Where pre-impact saves its state, and resumes from.  "
+            "[default: beside the model, until that is written]",
+        ),
+    ] = None,
     rate: RateOption = None,
     units: UnitsOption = None,
     columns: ColumnsOption = None,
@@ -28,16 +47,28 @@ def train(
     from ..golden.model import save_model
     from ..learn import training
     from ..learn.methods import parse_method
+    from ..learn.methods.base import ResumableMethod
     from .findings import printable
 
     method = parse_method(method_name)
     training.check_seed(seed)
+    method.check_ready()
     check_writable(output)
+    resumable = isinstance(method, ResumableMethod)
+    if checkpoint and not resumable:
+        raise InputError(f"{method.name} trains too quickly to need --checkpoint; leave it out")
+    if checkpoint and checkpoint.resolve() == output.resolve():
+        raise InputError("the model would replace its --checkpoint; name two files")
+    state = checkpoint or output.with_name(f"{output.name}.checkpoint.npz")
+    if resumable:
+        check_writable(state)
     options = ReadOptions(rate=rate, units=units, columns=columns, gyroscope=method.gyroscope)
-    dataset = read_dataset(path, options)
+    dataset = read_dataset(path, options, wearers, without)
     with progress("training") as report:
-        model = training.train(dataset, method, seed=seed, progress=report)
+        model = training.train(dataset, method, seed=seed, progress=report, checkpoint=state)
     save_model(model, output)
+    if resumable and not checkpoint:
+        state.unlink(missing_ok=True)
 
     size, record = model.classifier.size_bytes, model.training
     if as_json:

@@ -31,6 +31,8 @@ def _method_source(model: Model) -> str:
     path = METHODS / f"{model.method.replace('-', '_')}.c"
     if not path.is_file():
         raise InputError(f"the method {model.method} has no firmware; choose another model")
+    if reason := model.classifier.why_no_firmware:
+        raise InputError(f"this {model.method} model has no firmware: {reason}; choose another")
     return path.read_text(encoding="utf-8")
 
 

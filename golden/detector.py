@@ -65,6 +65,11 @@ class Detector:
         self.model = model
         self._chain = chain or Chain()
 
+    @property
+    def exact(self) -> bool:
+        """False for the floating-point chain."""
+        return self._chain.accelerator is not None
+
     def events(self, samples: ArrayLike) -> list[Event]:
         """The events in a whole recording: int16 (n, 3), at 200 Hz and 256 counts per g."""
         return [event for step in self.run([samples]) for event in step.events]
@@ -78,7 +83,7 @@ class Detector:
     def _decide(self, chunks: Iterable[ArrayLike]) -> Iterator[tuple[Decisions, np.ndarray | None]]:
         classifier, chain = self.model.classifier, self._chain
         if isinstance(classifier, StreamClassifier):
-            listener = classifier.listen(exact=chain.accelerator is not None)
+            listener = classifier.listen(exact=self.exact)
             for chunk in played(self.model, chunks):
                 yield listener.push(np.asarray(chunk)), None
             yield listener.finish(), None

@@ -26,7 +26,8 @@ class EventRule(NamedTuple):
 class Decisions(NamedTuple):
     """Scores in the order they were made: shape (n,), or (n, rules) for several kinds of event.
 
-    `ticks` are the moments they speak of, and `decided` the last sample that each one used.
+    `ticks` are the moments they speak of, and `decided` the last sample that each one used. A
+    pre-fall comes before any impact, so its event speaks of `decided`.
     """
 
     ticks: np.ndarray
@@ -54,7 +55,7 @@ class EventLogic:
         events = []
         for row, column in zip(*np.nonzero(scores >= self._thresholds), strict=True):
             kind, _, hold_off = self._rules[column]
-            tick = int(decisions.ticks[row])
+            tick = int((decisions.decided if kind == PRE_FALL else decisions.ticks)[row])
             if kind not in self._last or tick - self._last[kind] >= hold_off:
                 self._last[kind] = tick
                 events.append(

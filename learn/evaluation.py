@@ -8,12 +8,13 @@ from ..data import Dataset, Trial
 from ..data.stream import to_counts
 from ..golden.detector import Detector
 from ..golden.errors import InputError
-from ..golden.events import SCORE_FRACTION
+from ..golden.events import PRE_FALL, SCORE_FRACTION
 from ..golden.model import Model
 from .augment import random_rotation
 from .methods import Method
 from .metrics import Figures, summarise
 from .outcomes import TOLERANCE_S, Engine, Outcome, run_trial
+from .pre_impact import figures as pre_impact
 from .training import Progress, check_seed, fold_models, prepare, quiet, trial_rng, wearer_folds
 
 log = logging.getLogger(__name__)
@@ -40,10 +41,20 @@ def evaluate(
             len(dataset.wearers),
         )
     running, outcomes = engine(model), []
+    # A model that warns is run a second time, for the scores of its classes.
+    total = len(dataset.trials) * (2 if PRE_FALL in model.classifier.kinds else 1)
     for trial in dataset.trials:
         outcomes.append(run_trial(running, turned(trial, seed) if rotate else trial, tolerance_s))
-        progress(len(outcomes), len(dataset.trials))
-    return _report(dataset, outcomes, running, rotate, {"wearers_in_training": seen})
+        progress(len(outcomes), total)
+    details = {"wearers_in_training": seen}
+    return _report(
+        dataset,
+        outcomes,
+        running,
+        rotate,
+        details,
+        lambda done, _: progress(total / 2 + done, total),
+    )
 
 
 def cross_validate(
@@ -60,6 +71,7 @@ def cross_validate(
 ) -> Figures:
     """The figures of a method, each recording judged by a model that never saw its wearer."""
     _check(tolerance_s, seed)
+    method.check_ready()
     split = wearer_folds(dataset.trials, folds, seed)
     prepared = prepare(dataset, method, seed, lambda done, total: progress(done, 2 * total))
     outcomes = []
@@ -103,8 +115,16 @@ def _seen_wearers(dataset: Dataset, model: Model) -> list[str]:
 
 
 def _report(
-    dataset: Dataset, outcomes: list[Outcome], engine: Engine, rotated: bool, details: Figures
+    dataset: Dataset,
+    outcomes: list[Outcome],
+    engine: Engine,
+    rotated: bool,
+    details: Figures,
+    progress: Progress = quiet,
 ) -> Figures:
+    # A simulated device, like a real one, reports its events and none of its other decisions.
+    exact = engine.exact if isinstance(engine, Detector) else None
+    warns = PRE_FALL in engine.model.classifier.kinds
     return {
         "dataset": dataset.name,
         "wearers": len(dataset.wearers) if dataset.wearers_known else None,
@@ -113,7 +133,7 @@ def _report(
         "tolerance_s": outcomes[0].tolerance_s,
         "rotated": rotated,
         **details,
-        # A simulated device, like a real one, reports its events and none of its other decisions.
-        **summarise(outcomes, every_window=isinstance(engine, Detector)),
+        **summarise(outcomes, every_window=exact is not None and not warns),
+        **({"pre_impact": pre_impact.report(outcomes, exact, progress)} if warns else {}),
         "skipped": list(dataset.skipped),
     }

@@ -1,7 +1,7 @@
 """Running a detector on recordings, and judging its events against what really happened."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Protocol
 
@@ -10,7 +10,8 @@ import numpy as np
 from ..data import Trial
 from ..golden.decimator import DECIMATION
 from ..golden.detector import Step, channels, seconds
-from ..golden.events import Decisions, EventLogic
+from ..golden.errors import InputError
+from ..golden.events import PRE_FALL, Decisions, EventLogic
 from ..golden.formats import WINDOW
 from ..golden.model import Model
 from .examples import anchors
@@ -40,6 +41,8 @@ class Outcome:
     events: np.ndarray
     """A row for each event: the time it speaks of, and the time at which it was raised."""
     tolerance_s: float = TOLERANCE_S
+    warnings_s: np.ndarray = field(default_factory=lambda: np.empty(0))
+    """The times of the pre-falls, if the model gives any."""
 
     @cached_property
     def delay_s(self) -> float | None:
@@ -91,17 +94,25 @@ class Outcome:
 
 def run_trial(engine: Engine, trial: Trial, tolerance_s: float = TOLERANCE_S) -> Outcome:
     model = engine.model
-    decisions, rows = [], []
+    decisions, rows, warnings = [], [], []
     for segment in trial.segments:
         stream = segment.samples
         if channels(model) > 3:
-            assert segment.gyroscope is not None
+            if segment.gyroscope is None:
+                raise InputError(
+                    f"{model.method} needs a gyroscope; read the data set with "
+                    "ReadOptions(gyroscope=True)"
+                )
             stream = np.hstack([stream, segment.gyroscope])
         steps = list(engine.run([stream]))
         decisions.append(_joined([step.decisions for step in steps]))
         ticks = [e[1:3] for step in steps for e in step.events if e.kind == model.rules[0].kind]
         rows.append(_times(model, segment.start_s, ticks))
-    return Outcome(trial, model, tuple(decisions), np.concatenate(rows), tolerance_s)
+        early = [e.tick for step in steps for e in step.events if e.kind == PRE_FALL]
+        warnings.append(segment.start_s + seconds(model, early))
+    return Outcome(
+        trial, model, tuple(decisions), np.concatenate(rows), tolerance_s, np.concatenate(warnings)
+    )
 
 
 def _joined(parts: list[Decisions]) -> Decisions:

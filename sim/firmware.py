@@ -7,11 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..firmware.constants import sensors
-from ..golden.detector import Step
+from ..golden.detector import Step, played
 from ..golden.errors import InputError
-from ..golden.events import Decisions, Event
+from ..golden.events import PRE_FALL, Decisions, Event
 from ..golden.model import Model
-from ..golden.windower import padded
 
 
 class FirmwareDetector(ABC):
@@ -38,7 +37,7 @@ class FirmwareDetector(ABC):
         """Judge one unbroken stretch of a recording, from reset."""
         self._restart()
         channels = 3 * sensors(self.model.classifier)
-        for chunk in padded(chunks) if self.model.windowing else chunks:
+        for chunk in played(self.model, chunks):
             readings = np.ascontiguousarray(chunk, dtype=np.int16)
             if readings.shape[1:] != (channels,):
                 raise InputError(f"readings must be shaped (n, {channels}), not {readings.shape}")
@@ -47,7 +46,12 @@ class FirmwareDetector(ABC):
 
     def _step(self, made: np.ndarray) -> Step:
         events = [
-            Event(rule.kind, int(row["tick"]), int(row["decided"]), int(row["scores"][index]))
+            Event(
+                rule.kind,
+                int(row["decided" if rule.kind == PRE_FALL else "tick"]),
+                int(row["decided"]),
+                int(row["scores"][index]),
+            )
             for row in made
             for index, rule in enumerate(self.model.rules)
             if row["events"] >> index & 1

@@ -121,6 +121,12 @@ void fc_events_reset(fc_events *events);
 /* True if this score is an event. Ticks never go back, but they may wrap. */
 bool fc_events_push(fc_events *events, const fc_rule *rule, uint32_t tick, int32_t score);
 
+/* A fall speaks of its impact, and a pre-fall of the last tick that its decision used. */
+static inline uint32_t fc_event_tick(const fc_rule *rule, const fc_decision *decision)
+{
+    return rule->kind == FC_PRE_FALL ? decision->decided : decision->tick;
+}
+
 /* ---- The whole chain */
 
 typedef struct {

@@ -57,7 +57,7 @@ bool fc_detector_push(fc_detector *detector, const fc_sample reading[FC_SENSORS]
     out->events = 0;
     for (int r = 0; r < FC_RULES; r++) {
         const fc_rule *rule = &fc_loaded_model.rules[r];
-        if (fc_events_push(&detector->events[r], rule, out->tick, out->scores[r]))
+        if (fc_events_push(&detector->events[r], rule, fc_event_tick(rule, out), out->scores[r]))
             out->events |= UINT32_C(1) << r;
     }
     return true;

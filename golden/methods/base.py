@@ -44,6 +44,11 @@ class Classifier(ABC):
         """What the parameters take in a device's memory."""
         return sum(array.nbytes for array in self.parameters.values())
 
+    @property
+    def why_no_firmware(self) -> str | None:
+        """The reason, if the method's C cannot run these parameters."""
+        return None
+
     def take(
         self,
         name: str,

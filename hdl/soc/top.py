@@ -16,6 +16,7 @@ from amaranth.lib.wiring import In, Out, connect, flipped
 
 from ..accelerator import Accelerator
 from ..front_end import FrontEnd
+from ..streams import moves
 from .adxl345 import Adxl345
 from .bus import Decoder, RomArbiter
 from .button import Button
@@ -144,20 +145,19 @@ class Soc(wiring.Component):
         sensor = _add(m, "sensor", Adxl345(clock_hz=self.config.clock_hz), reset)
         connect(m, sensor.pins, flipped(self.sensor))
         lost = Signal()
-
-        def listen_to(source: Any) -> None:
-            m.d.comb += [*_pop(sink, source.o, source.o.payload), lost.eq(source.lost)]
-
+        m.d.comb += [*_pop(sink, sensor.o, sensor.o.payload), lost.eq(sensor.lost)]
         if self.config.gyroscope:
             m.submodules.mpu6050 = imu = Mpu6050(clock_hz=self.config.clock_hz)
             connect(m, imu.pins, flipped(self.imu))
             m.d.comb += imu.enable.eq(control.six_axes)
+            # It hears a clock late that its sample was taken, so no path leads back into it.
+            m.d.sync += imu.o.ready.eq(moves(sink) & control.six_axes)
             with m.If(control.six_axes):
-                listen_to(imu)
-            with m.Else():
-                listen_to(sensor)
-        else:
-            listen_to(sensor)
+                m.d.comb += [
+                    sink.payload.eq(imu.o.payload),
+                    sink.valid.eq(imu.o.valid & ~imu.o.ready),
+                    lost.eq(imu.lost),
+                ]
         m.d.comb += [
             sensor.set_up.eq(command.set_up),
             registers.status.lost.eq(_latch(m, lost, clear=command.clear_lost)),

@@ -1,8 +1,9 @@
 """What every way of training offers to `train` and to cross-validation."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, ClassVar
 
 import numpy as np
@@ -38,11 +39,29 @@ class Method(ABC):
     def fit(self, prepared: Sequence[Any], seed: int) -> Model:
         """The same arguments give the same model."""
 
+    def check_ready(self) -> None:  # noqa: B027 - most methods need nothing.
+        """Raise now, before a data set is read, if something that `fit` needs is not installed."""
+
     def require(self, **ranges: tuple[float, float]) -> None:
         """Check settings against their limits, for `__post_init__`."""
         for key, (low, high) in ranges.items():
             if not low <= (value := getattr(self, key)) <= high:
                 raise InputError(f"the setting {key} must be from {low} to {high}, not {value}")
+
+
+@dataclass(frozen=True, kw_only=True)
+class ResumableMethod(Method):
+    """A method whose time goes in `fit`, which so reports progress and keeps a checkpoint."""
+
+    @abstractmethod
+    def fit(
+        self,
+        prepared: Sequence[Any],
+        seed: int,
+        progress: Callable[[float, float], None] = ...,
+        checkpoint: Path | None = None,
+    ) -> Model:
+        """Carries on from `checkpoint` if it exists, to the model that one run would give."""
 
 
 def fall_model(classifier: Classifier, windowing: Windowing | None) -> Model:

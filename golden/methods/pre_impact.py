@@ -1,0 +1,191 @@
+"""The pre-impact method: a shared convolutional head, and a recurrent branch for each class.
+
+After Mohammad et al., Sensors 23(10):4774, 2023. Here every layer is causal and keeps its state, so
+each sample passes through once, and there is a decision every STEP samples.
+"""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import ArrayLike
+
+from ..errors import InputError
+from ..events import FALL, PRE_FALL, SCORE_FRACTION, Decisions
+from ..formats import FULL_SCALE, SENSOR_RATE_HZ
+from . import curves
+from .base import StreamClassifier
+from .pre_impact_layers import (
+    BLOCK_STEPS,
+    CHANNELS,
+    CLASSES,
+    FALLEN,
+    GATES,
+    INPUT_BITS,
+    KERNEL,
+    LIMIT,  # noqa: F401 - for the C, as are the two tables.
+    OUTPUT_BRANCHES,
+    SIGMOID,  # noqa: F401
+    STEP,
+    TANH,  # noqa: F401
+    WARNING,
+    Block,
+    Dense,
+    Recurrent,
+    arithmetic,
+    pools,
+)
+
+FEATURES = ("x", "y", "z", "gyro_x", "gyro_y", "gyro_z")
+SIZES = {"depth": 6, "width": 64, "layers": 4, "units": 64}
+"""The largest of each. No row then has over 320 weights, so its sum stays within 31 bits."""
+CHOICES = {
+    "convolution": ("separable", "plain"),
+    "pooling": ("max", "average"),
+    "activation": ("swish", "relu"),
+    "recurrent": ("lstm", "gru", "bidirectional"),
+}
+MAX_SHIFT = 15
+PEAK_STEPS = 48
+"""A fall's impact is taken to be the strongest sample of this many steps: 1.92 s."""
+_PIECE = 256 * STEP
+
+
+class Ensemble(StreamClassifier):
+    """The parameter `sizes` holds SIZES' values, and `choices` an index into each of CHOICES."""
+
+    method = "pre-impact"
+    rate_hz = SENSOR_RATE_HZ
+    kinds = (FALL, PRE_FALL)
+    channels = CHANNELS
+
+    def unpack(self) -> None:
+        self.require_features(FEATURES)
+        sizes = self.take("sizes", np.int8, (len(SIZES),)).tolist()
+        for (name, most), size in zip(SIZES.items(), sizes, strict=True):
+            if not 1 <= size <= most:
+                raise InputError(f"the {name} in 'sizes' must be from 1 to {most}, not {size}")
+        chosen = self.take("choices", np.int8, (len(CHOICES),)).tolist()
+        for (name, options), index in zip(CHOICES.items(), chosen, strict=True):
+            if not 0 <= index < len(options):
+                raise InputError(f"the {name} in 'choices' must be from 0 to {len(options) - 1}")
+        self.depth, self.width, self.layers, self.units = sizes
+        self.separable, self.largest, self.swish = (index == 0 for index in chosen[:3])
+        self.gru, self.both_ways = chosen[3] == 1, chosen[3] == 2
+        self.pools = pools(self.depth)
+
+        self.head = [self._block(index) for index in range(self.depth)]
+        ways = 1 + self.both_ways
+        self.branches = []
+        for index in range(self.layers):
+            inputs = (ways * self.units if index else self.width) + self.units
+            gates = self._dense("gates", index, ways * len(CLASSES), GATES * self.units, inputs)
+            self.branches.append(Recurrent(gates, self.gru))
+        self.output = self._dense("output", 0, len(OUTPUT_BRANCHES), ways * self.units)
+
+    @property
+    def why_no_firmware(self) -> str | None:
+        return "bidirectional layers cannot stream" if self.both_ways else None
+
+    def listen(self, exact: bool = True) -> "Stream":
+        return Stream(self, exact)
+
+    def _block(self, index: int) -> Block:
+        inputs = self.width if index else CHANNELS
+        return Block(
+            self._dense("depthwise", index, inputs, KERNEL) if self.separable else None,
+            self._dense("mix", index, self.width, inputs if self.separable else inputs * KERNEL),
+            None if index else self._dense("skip", 0, self.width, inputs),
+            self.pools[index],
+            self.largest,
+            self.swish,
+        )
+
+    def _dense(self, name: str, index: int, *shape: int) -> Dense:
+        arrays = (
+            self.take(f"{name}_weights{index}", np.int8, shape),
+            self.take(f"{name}_shifts{index}", np.int8, shape[:-1], (0, MAX_SHIFT)),
+            self.take(f"{name}_bias{index}", np.int16, shape[:-1]),
+        )
+        return Dense(*(array.astype(np.int64) for array in arrays))
+
+
+class Stream:
+    """The network on one unbroken stream. Before its first sample, every layer has seen zeros."""
+
+    def __init__(self, network: Ensemble, exact: bool) -> None:
+        self._network, self._numbers = network, arithmetic(exact)
+        dtype = self._numbers.dtype
+        widths = [CHANNELS] + [network.width] * (network.depth - 1)
+        self._histories = [np.zeros((KERNEL - 1, width), dtype) for width in widths]
+        self._states = np.zeros((network.layers, 2, len(CLASSES), 1, network.units), dtype)
+        self._features = np.zeros((BLOCK_STEPS - 1, network.width), dtype)
+        self._waiting = np.empty((0, CHANNELS), np.int64)
+        self._strengths = np.full((PEAK_STEPS - 1) * STEP, -1)
+        self._taken = 0
+
+    def push(self, samples: np.ndarray) -> Decisions:
+        ticks, decided, outputs = self.outputs(samples)
+        return Decisions(ticks, decided, outputs[:, [FALLEN, WARNING]])
+
+    def finish(self) -> Decisions:
+        return self.push(self._waiting[:0])
+
+    def outputs(self, samples: ArrayLike) -> Decisions:
+        """As `push`, but with all five scores: the three classes', WARNING and FALLEN."""
+        samples = np.asarray(samples)
+        if samples.ndim != 2 or samples.shape[1] != CHANNELS or samples.dtype.kind not in "iu":
+            raise InputError(
+                "pre-impact needs a gyroscope: give whole counts shaped (n, 6), the "
+                f"accelerometer's three columns first, not {samples.dtype} {samples.shape}"
+            )
+        nothing = np.empty((0, len(OUTPUT_BRANCHES)), np.int64)
+        parts = [Decisions(nothing[:, 0], nothing[:, 0], nothing)]
+        for at in range(0, len(samples), _PIECE):
+            counts = np.vstack([self._waiting, samples[at : at + _PIECE].astype(np.int64)])
+            counts, self._waiting = np.split(counts, [len(counts) - len(counts) % STEP])
+            if len(counts):
+                parts.append(self._decide(counts))
+        return Decisions(*map(np.concatenate, zip(*parts, strict=True)))
+
+    def _decide(self, counts: np.ndarray) -> Decisions:
+        network, numbers = self._network, self._numbers
+        # The range of the device's sensor, so that a recording beyond it gives the same bits.
+        counts[:, :3] = counts[:, :3].clip(-FULL_SCALE, FULL_SCALE - 1)
+        x = (counts * curves.ONE >> INPUT_BITS).astype(numbers.dtype)
+        for index, block in enumerate(network.head):
+            x = np.vstack([self._histories[index], x])
+            self._histories[index] = x[1 - KERNEL :]
+            x = block.apply(x, numbers)
+        summaries = self._both_ways(x) if network.both_ways else self._forwards(x)
+        outputs = network.output.apply_each(summaries[:, OUTPUT_BRANCHES], numbers)
+        scores = (outputs // 2 ** (curves.FRACTION - SCORE_FRACTION)).astype(np.int64)
+
+        span = PEAK_STEPS * STEP
+        strengths = np.append(self._strengths, (counts[:, :3] ** 2).sum(axis=1))
+        self._strengths = strengths[STEP - span :]
+        decided = self._taken + np.arange(STEP - 1, len(counts), STEP)
+        self._taken += len(counts)
+        peaks = sliding_window_view(strengths, span)[::STEP].argmax(axis=1)
+        return Decisions(decided - (span - 1) + peaks, decided, scores)
+
+    def _forwards(self, features: np.ndarray) -> np.ndarray:
+        """What each branch makes of each step: (step, branch, unit)."""
+        x = features[:, None, None]
+        for layer, state in zip(self._network.branches, self._states, strict=True):
+            x = layer.apply(x, state, self._numbers)
+        return x[:, :, 0]
+
+    def _both_ways(self, features: np.ndarray) -> np.ndarray:
+        """The same from bidirectional layers, which must read each step's whole block afresh."""
+        count = len(CLASSES)
+        features = np.vstack([self._features, features])
+        self._features = features[1 - BLOCK_STEPS :]
+        blocks = sliding_window_view(features, BLOCK_STEPS, axis=0).transpose(2, 0, 1)
+        x = blocks[:, None].repeat(count, axis=1)
+        for layer in self._network.branches:
+            state = np.zeros((2, 2 * count, x.shape[2], self._network.units), x.dtype)
+            both = layer.apply(np.concatenate([x, x[::-1]], axis=1), state, self._numbers)
+            x = np.concatenate([both[:, :count], both[::-1, count:]], axis=-1)
+        return np.concatenate([both[-1, :count], both[-1, count:]], axis=-1).swapaxes(0, 1)
+
+
+CLASSIFIER = Ensemble

@@ -1,0 +1,1 @@
+"""Training and scoring the pre-impact network. Only `network` and `fitting` import PyTorch."""
