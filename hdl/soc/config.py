@@ -71,7 +71,7 @@ ECP5 = SocConfig(
     clock_hz=50_000_000,
     cpu="vexriscv",
     memory="block-ram",
-    rom_bytes=64 << 10,
+    rom_bytes=48 << 10,  # Any more, and the 25F runs out of block RAM.
     ram_bytes=16 << 10,
     gyroscope=True,
 )

@@ -68,6 +68,8 @@ class Adxl345 {
     }
 
     void measure(int64_t now) {
+        // Hurrying fills queues that would be empty in life, so that alone must not overflow them.
+        if (hurry && fifo.size() > 32 && measured * period_s() * clock_hz > now) return;
         Sample sample = motion.front();
         motion.pop_front();
         measured++;
