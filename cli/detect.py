@@ -91,19 +91,28 @@ def _scan(
 ) -> "Findings":
     from ..data import open_recording
     from .findings import Findings, find_events
+    from .mounting import Mounting
+
+    mounting = Mounting()
+
+    def columns(chunk: "Chunk") -> np.ndarray:
+        """The accelerometer's, then the gyroscope's if the model asked for them."""
+        if chunk.gyroscope is None:
+            return chunk.samples
+        mounting.add(chunk.samples)
+        return np.hstack([chunk.samples, chunk.gyroscope])
 
     with progress(printable(label)) as report, open_recording(path, options, report) as reader:
-        stretches = ((s.start_s, map(_columns, s.chunks())) for s in reader.segments())
+        stretches = ((s.start_s, map(columns, s.chunks())) for s in reader.segments())
         events = find_events(engine, stretches, trace)
+    warnings = list(reader.warnings)
+    if doubt := mounting.doubt(engine.model):
+        warnings.append(doubt)
+        note(f"warning: {path}: {doubt}")
     return Findings(
         path=path,
         rate_hz=reader.rate_hz,
         duration_s=reader.duration_s,
         events=events,
-        warnings=tuple(reader.warnings),
+        warnings=tuple(warnings),
     )
-
-
-def _columns(chunk: "Chunk") -> np.ndarray:
-    """The accelerometer's, then the gyroscope's if the model asked for them."""
-    return chunk.samples if chunk.gyroscope is None else np.hstack([chunk.samples, chunk.gyroscope])

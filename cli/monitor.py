@@ -57,6 +57,9 @@ def monitor(
     as_json: Annotated[bool, typer.Option("--json", help="Write JSON lines.")] = False,
     model: ModelName = "default",
     design: DesignName = "fast",
+    gyroscope: Annotated[
+        bool, typer.Option("--gyroscope", help="Replay six axes, for a board that runs pre-impact.")
+    ] = False,
     rate: Annotated[float | None, _option("The recording's rate, as for detect.", "HZ")] = None,
     units: Annotated[str | None, _option("The recording's units, as for detect.", "U")] = None,
     columns: Annotated[str | None, _option("The recording's columns, as for detect.", "C")] = None,
@@ -70,6 +73,8 @@ def monitor(
         raise InputError("give --port P for a board, or --simulate FILE for the simulated device")
     if port and (model, design) != ("default", "fast"):
         raise InputError("--model and --design are for --simulate; a board runs what was flashed")
+    if gyroscope and not replay:
+        raise InputError("--gyroscope belongs to --replay; leave it out")
     for other in filter(None, (simulate, replay, log, notify_file)):
         if record and record.resolve() == other.resolve():
             raise InputError(f"--record would replace {other}; name another file")
@@ -94,15 +99,19 @@ def monitor(
         return run.run_on_port(str(port), settings)
 
     from ..data import ReadOptions, open_recording
+    from ..golden.detector import channels
+    from ..golden.model import load_model
 
-    with open_recording(recording, ReadOptions(rate=rate, units=units, columns=columns)) as reader:
+    simulated = load_model(model)
+    gyroscope = gyroscope or channels(simulated) > 3
+    options = ReadOptions(rate=rate, units=units, columns=columns, gyroscope=gyroscope)
+    with open_recording(recording, options) as reader:
         segments = ((segment.start_s, segment) for segment in reader.segments())
         if port:
             return run.run_on_port(port, settings, segments)
 
-        from ..golden.model import load_model
         from ..hdl.design import Design
         from ..sim.device import SimulatedDevice
 
-        device = partial(SimulatedDevice, model=load_model(model), design=Design.parse(design))
+        device = partial(SimulatedDevice, model=simulated, design=Design.parse(design))
         return run.run_on_simulation(device, settings, segments)

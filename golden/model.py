@@ -18,7 +18,7 @@ from .document import (
     read_document,
 )
 from .errors import InputError
-from .events import SCORE_FRACTION, EventRule
+from .events import FALL, PRE_FALL, SCORE_FRACTION, EventRule
 from .files import write_atomically
 from .formats import FORMATS, Formats
 from .methods import Classifier, WindowClassifier, classifier_type
@@ -29,6 +29,7 @@ VERSION = 1
 MAX_THRESHOLD = 1_000_000
 MAX_HOLD_OFF_S = 3600
 
+_MOVES = {"threshold": FALL, "warning": PRE_FALL}
 _SHIPPED = Path(__file__).parent / "models"
 _KEYS = (
     *("format", "version", "method", "rate_hz", "windowing", "events"),
@@ -68,10 +69,15 @@ class Model:
         """A CRC-32 of everything that decides an event."""
         return zlib.crc32(json.dumps(_encode(replace(self, training={}))).encode())
 
-    def with_threshold(self, score: float) -> "Model":
+    def with_threshold(self, score: float, kind: str = FALL) -> "Model":
         """The same model at another operating point. A higher score gives fewer alarms."""
-        first = self.rules[0]._replace(threshold=_integer_threshold(float(score)))
-        return replace(self, rules=(first, *self.rules[1:]))
+        if all(rule.kind != kind for rule in self.rules):
+            raise InputError(
+                f"{self.method} gives no {kind} events; pre-impact is the model that does"
+            )
+        moved = _integer_threshold(float(score))
+        rules = (r._replace(threshold=moved) if r.kind == kind else r for r in self.rules)
+        return replace(self, rules=tuple(rules))
 
 
 def shipped_models() -> tuple[str, ...]:
@@ -79,17 +85,23 @@ def shipped_models() -> tuple[str, ...]:
 
 
 def load_model(source: str | os.PathLike[str] = "default") -> Model:
-    """Open a model file, or a shipped model by name. `NAME,threshold=1.5` moves its threshold."""
+    """Open a model file, or a shipped model by name.
+
+    `NAME,threshold=1.5` moves its threshold for a fall, and `NAME,warning=1.5` for a pre-fall.
+    """
     name = os.fspath(source)
-    base, marker, setting = name.rpartition(",threshold=")
-    if marker and not _exists(name):
+    base, _, setting = name.rpartition(",")
+    key, equals, setting = setting.partition("=")
+    if base and equals and key in _MOVES and not _exists(name):
         try:
             score = float(setting)
         except ValueError:
             raise InputError(
-                f"{name}: the threshold must be a number, as in {base},threshold=1.5"
+                f"{name}: the threshold must be a number, as in {base},{key}=1.5"
             ) from None
-        return _open(base).with_threshold(score)
+        # Each may be given once, which also bounds this recursion.
+        model = _open(base) if f",{key}=" in base else load_model(base)
+        return model.with_threshold(score, _MOVES[key])
     return _open(source)
 
 

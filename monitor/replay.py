@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
-from ..golden.errors import ToolError
+from ..golden.errors import InputError, ToolError
 from .ports import SimulatedPort
 from .protocol import (
     MAX_VALUES,
@@ -23,6 +23,8 @@ Segments = Iterable[tuple[float, Iterable[np.ndarray]]]
 """The start, in seconds, and the samples of each stretch of a recording without a gap."""
 
 _PATIENCE_S = 2 * REPLAY_TIMEOUT_MS / 1000
+_REFUSALS = 4
+"""Answers about an earlier take that are too many to be late ones."""
 
 
 def simulate(station: Station, port: SimulatedPort, recording: Segments) -> Iterator[None]:
@@ -60,6 +62,7 @@ def _frames(take: int, chunks: Iterable[np.ndarray]) -> Iterator[Replay]:
 
 def _deliver(station: Station, frame: Replay) -> Iterator[None]:
     """Send a frame, again and again, until the device has used it."""
+    refusals = 0
     for answers in _asking(station, lambda: station.send(frame)):
         yield
         for answer in answers:
@@ -72,6 +75,12 @@ def _deliver(station: Station, frame: Replay) -> Iterator[None]:
                 and (frame.count or not replaying)
             ):
                 return
+            refusals += not ours
+            if refusals > _REFUSALS and frame.axes == 3:
+                raise InputError(
+                    "the device will not take three axes: its model needs a gyroscope; add "
+                    "--gyroscope, with a recording that has one"
+                )
             if frame.sample and not (ours and replaying):
                 raise ToolError(
                     "the device left the replay: it restarted, or heard nothing for "

@@ -9,6 +9,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -85,8 +86,16 @@ def run_on_port(name: str, settings: Settings, recording: Segments | None = None
         if recording is None:
             _run(port, log, settings, "device", None)
         else:
-            takes = ((start_s, padded(chunks)) for start_s, chunks in recording)
+            takes = ((start_s, _with_rest(chunks)) for start_s, chunks in recording)
             _run(port, log, settings, "replay", lambda station: replay(station, takes))
+
+
+def _with_rest(chunks: Iterable[Any]) -> Iterator[Any]:
+    """Six axes are for a model that judges each sample at once, and so needs no padding."""
+    chunks = iter(chunks)
+    for first in chunks:
+        whole = chain([first], chunks)
+        yield from whole if first.shape[1] > 3 else padded(whole)
 
 
 def run_on_simulation(
