@@ -10,10 +10,11 @@ from statistics import mean
 from fallcore.data import synthetic_wearer
 from fallcore.firmware.program import PLATFORMS
 from fallcore.golden.formats import SENSOR_RATE_HZ
-from fallcore.golden.model import load_model, shipped_models
+from fallcore.golden.model import load_model
 from fallcore.golden.windower import SLIDING, padded, recording_windows
 from fallcore.sim.emulated import EmulatedProgram
 
+MODELS = ("default", "fractal-lda")
 COLUMNS = ("target", "model", "flash", "RAM", "stack", "features", "classifier", "all, a second")
 
 
@@ -28,14 +29,15 @@ def measure(target: str, name: str) -> list[float]:
     features, classifier = [], []
     for window in recording_windows(samples, SLIDING).samples:
         features.append(processor.instructions(partial(program.features, window)))
-        classifier.append(processor.instructions(partial(program.score, program.features(window))))
+        words = program.features(window)
+        classifier.append(processor.instructions(partial(program.score, words, window)))
     return [image.flash, image.ram, stack, mean(features), mean(classifier), whole]
 
 
 def main() -> None:
     print(f"| {' | '.join(COLUMNS)} |\n|{'---|' * len(COLUMNS)}")
     for target in PLATFORMS:
-        for name in shipped_models():
+        for name in MODELS:
             figures = " | ".join(f"{figure:,.0f}" for figure in measure(target, name))
             print(f"| `{target}` | `{name}` | {figures} |", flush=True)
 

@@ -50,6 +50,8 @@ def export_firmware(
         check_dma(target, dma_base)
     elif target == "cortex-a9" and not software:
         dma_base = axi_dma.BASE
+    if model.windowing is None:
+        dma_base = None  # A method that takes the sensor's stream has no use for the core.
 
     library = library_sources(model)
     files: dict[str, str | bytes] = {f"library/{name}": text for name, text in library.items()}

@@ -53,10 +53,12 @@ class EmulatedProgram(FirmwareDetector):
         self.processor.call("fc_features", self._spare, words)
         return np.frombuffer(self.processor.read(words, 4 * len(FORMATS.words)), dtype="<i4")
 
-    def score(self, words: np.ndarray) -> int:
-        """A direct call of fc_classify, for a method that needs only the words."""
-        self.processor.write(self._spare, words.astype("<i4").tobytes())
-        return int(np.uint32(self.processor.call("fc_classify", self._spare, 0, 0)).view(np.int32))
+    def score(self, words: np.ndarray, window: np.ndarray) -> int:
+        """A direct call of fc_classify, with fc_features for a method that needs an accelerator."""
+        content = words.astype("<i4").tobytes()
+        self.processor.write(self._spare, content + window.astype("<i2").tobytes())
+        arguments = self._spare, self._spare + len(content), self._symbols["fc_features"]
+        return int(np.uint32(self.processor.call("fc_classify", *arguments)).view(np.int32))
 
     def _restart(self) -> None:
         self._set("mailbox_gap", 1)

@@ -13,6 +13,8 @@ static void accelerate(const fc_sample window[FC_WINDOW], int32_t words[FC_WORDS
         fc_features(window, words);
     }
 }
+#elif FC_STREAMING
+#define accelerate NULL
 #else
 #define accelerate fc_features
 #endif

@@ -10,9 +10,15 @@ from hypothesis import strategies as st
 from fallcore.data import load_dataset, synthetic_wearer
 from fallcore.golden.arithmetic import log2
 from fallcore.golden.features import integer_features
-from fallcore.golden.model import load_model, shipped_models
+from fallcore.golden.model import load_model
 from fallcore.golden.windower import SLIDING, Windowing
-from support.firmware import arbitrary_model, assert_matches_golden, hard_windows, host_library
+from support.firmware import (
+    THREE_AXIS_MODELS,
+    arbitrary_model,
+    assert_matches_golden,
+    hard_windows,
+    host_library,
+)
 from support.motion import in_chunks, restless, upright
 
 
@@ -27,7 +33,7 @@ def library(request, build):
     return build(arbitrary_model("threshold", windowing))
 
 
-@pytest.fixture(scope="module", params=shipped_models())
+@pytest.fixture(scope="module", params=THREE_AXIS_MODELS)
 def shipped(request, build):
     return build(load_model(request.param))
 

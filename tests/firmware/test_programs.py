@@ -8,14 +8,20 @@ from fallcore.firmware import compile_firmware
 from fallcore.firmware.program import PLATFORMS, program_sources
 from fallcore.golden.errors import InputError, ToolError
 from fallcore.golden.features import integer_features
-from fallcore.golden.model import load_model, shipped_models
+from fallcore.golden.model import load_model
 from fallcore.sim.emulated import EmulatedProgram
 from fallcore.sim.processor import Processor
-from support.firmware import assert_matches_golden, hard_windows, sisfall_sample
+from support.firmware import (
+    THREE_AXIS_MODELS,
+    WINDOW_MODELS,
+    assert_matches_golden,
+    hard_windows,
+    sisfall_sample,
+)
 from support.motion import in_chunks, restless
 
 
-@pytest.fixture(scope="module", params=shipped_models())
+@pytest.fixture(scope="module", params=THREE_AXIS_MODELS)
 def model(request):
     return load_model(request.param)
 
@@ -49,11 +55,14 @@ def test_the_stack_stays_within_the_reported_bound(target):
     assert 600 < program.processor.stack_used <= program.processor.image.stack
 
 
-def test_words_and_scores_equal_golden_on_hard_windows(program):
-    windows = hard_windows(2)
+@pytest.mark.parametrize("target", PLATFORMS)
+@pytest.mark.parametrize("name", WINDOW_MODELS)
+def test_words_and_scores_equal_golden_on_hard_windows(name, target):
+    program, windows = EmulatedProgram(load_model(name), target), hard_windows(2)
     words = integer_features(windows)
     np.testing.assert_array_equal([program.features(window) for window in windows], words)
-    assert list(map(program.score, words)) == program.model.classifier.scores(words).tolist()
+    scores = program.model.classifier.scores(words, windows).tolist()
+    assert list(map(program.score, words, windows)) == scores
 
 
 def replace_main(target, text):

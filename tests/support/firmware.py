@@ -9,15 +9,19 @@ import numpy as np
 from fallcore.data import load_dataset
 from fallcore.firmware import library_sources
 from fallcore.firmware.compiler import compile_host
+from fallcore.firmware.constants import sensors
 from fallcore.golden.detector import Detector
 from fallcore.golden.events import FALL, EventRule
 from fallcore.golden.methods import classifier_type, fractal_lda, posture
-from fallcore.golden.model import Model
+from fallcore.golden.model import Model, load_model, shipped_models
 from fallcore.golden.windower import Windowing
 from fallcore.sim.host import HostLibrary
 
 SANITIZE = "FALLCORE_TEST_SANITIZE"
 SANITIZERS = ("-fsanitize=address,undefined", "-fno-sanitize-recover=all")
+
+THREE_AXIS_MODELS = [name for name in shipped_models() if sensors(load_model(name).classifier) == 1]
+WINDOW_MODELS = [name for name in THREE_AXIS_MODELS if load_model(name).windowing]
 
 
 def arbitrary_model(method, windowing=None, *, extreme=False, widths=(9, 5), threshold=0):
