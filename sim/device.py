@@ -60,14 +60,18 @@ class SimulatedDevice:
     def protect(self) -> bool:
         return bool(self._panel.protect)
 
+    @property
+    def exhausted(self) -> bool:
+        """True while the sensor has nothing more to give."""
+        return self._chunks is None and not self._panel.unfelt and bool(self._panel.drained)
+
     def read(self, size: int = 4096) -> bytes:
         """Let a few milliseconds pass, and return what the device has sent."""
         panel = self._panel
         self._supply()
         panel.button = panel.clocks < self._released_at
         self._bench.run(_SLICE_CLOCKS)
-        played = self._chunks is None and not panel.unfelt and panel.drained
-        if played and panel.cpu_clocks and panel.idle_clocks >= _SETTLED_CLOCKS:
+        if self.exhausted and panel.cpu_clocks and panel.idle_clocks >= _SETTLED_CLOCKS:
             self.finished = True
         return self._bench.receive(size)
 

@@ -35,7 +35,7 @@ def detect_on_soc(
             if isinstance(message, Event):
                 device.write(encode(Ack(message.session, message.number)))
                 if message.number not in reported and message.kind == Kind.FAULT:
-                    _complain(message)
+                    _complain(message, device)
                 reported[message.number] = message
             elif isinstance(message, Heartbeat):
                 if not message.session:
@@ -50,9 +50,11 @@ def detect_on_soc(
             raise ToolError("the simulated device has fallen silent: its firmware does not run")
 
 
-def _complain(event: Event) -> None:
+def _complain(event: Event, device: SimulatedDevice) -> None:
     fault = Fault(event.fault)
     name, seconds = fault.name.lower().replace("_", "-"), event.sample / SENSOR_RATE_HZ
+    if fault is Fault.SENSOR_ABSENT and device.exhausted:
+        return  # The recording ended while a slow classifier was still at work.
     if fault is not Fault.SENSOR_STUCK:
         raise ToolError(
             f"the simulated device reported the fault {name} at {seconds:.1f} s, so it has not "

@@ -35,7 +35,7 @@ void samples_start(bool injected)
 
 static void watch_silence(void)
 {
-    if (clock_ms - heard_ms < ABSENT_MS)
+    if (clock_ms - heard_ms < ABSENT_MS || REG_STATUS & STATUS_WINDOW)
         return;
     outbox_fault(PROTO_FAULT_SENSOR_ABSENT, true);
     REG_COMMAND = COMMAND_SET_UP;
