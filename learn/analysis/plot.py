@@ -29,7 +29,7 @@ def plot_analysis(report: Figures, path: str | os.PathLike[str]) -> None:
     figure = Figure(figsize=(10, 1.9 + 0.19 * len(rows)), layout="constrained")
     title = f"{printable(report['dataset'])}: the magnitude's Hurst exponent, mean ± deviation"
     figure.suptitle(title, parse_math=False)
-    panels = figure.subplots(1, len(ESTIMATORS), sharey=True)
+    panels = figure.subplots(1, len(ESTIMATORS), sharex=True, sharey=True)
     for axes, name in zip(panels, ESTIMATORS, strict=True):
         for place, (_, colour, summary) in enumerate(rows):
             if estimate := summary.get(name):

@@ -39,10 +39,10 @@ class ArbfEnsembleClassifier(SignClassifier):
     def __init__(
         self,
         *,
-        clusters: int = 24,
+        clusters: int = 16,
         iterations: int = 150,
         width: float = 2.0,
-        hidden: int = 16,
+        hidden: int = 12,
         epochs: int = 600,
         alpha: float = 0.03,
         signals: int = 5,
