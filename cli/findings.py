@@ -9,7 +9,7 @@ import numpy as np
 
 from ..golden.detector import seconds
 from ..golden.errors import printable
-from ..golden.events import FALL, SCORE_FRACTION
+from ..golden.events import FALL, PRE_FALL, SCORE_FRACTION
 from ..golden.formats import SENSOR_RATE_HZ, WINDOW
 from ..golden.windower import CENTRE
 from ..sim.engines import Engine
@@ -92,6 +92,8 @@ def find_events(
             if trace:
                 ticks, decided, _ = step.decisions
                 middles = decided - (WINDOW - 1) + CENTRE if model.windowing else ticks
+                if PRE_FALL in model.classifier.kinds:
+                    middles = decided  # Its ticks stay at one impact through many decisions.
                 trace.add_step(stretch.time_s(seconds(model, middles)), step)
             for event in step.events:
                 time_s = round(float(stretch.time_s(seconds(model, event.tick))), 6)

@@ -117,7 +117,13 @@ def _draw_sheet(place: SubFigure, sheet: Sheet, model: Model, engine: str) -> No
     for column, (label, colour) in enumerate(zip(DIMENSIONS, _LEVELS, strict=True)):
         _draw_windows(dimensions, trace.dimensions, column, unit_s, color=colour, label=label)
     dimensions.set_ylabel("fractal dimension")
-    _draw_windows(score, trace.scores, 0, unit_s, color=_INK, label="window")
+    warns = len(trace.warnings.low) > 0
+    subject = "fall score" if warns else "window"
+    _draw_windows(score, trace.scores, 0, unit_s, color=_INK, label=subject)
+    if warns:
+        _draw_windows(score, trace.warnings, 0, unit_s, color=_AXES[1], label="pre-fall score")
+        level = model.rules[1].threshold / 2**SCORE_FRACTION
+        score.axhline(level, color=_AXES[1], lw=0.9, ls=(0, (4, 3)), label="its threshold")
     threshold = model.threshold / 2**SCORE_FRACTION
     score.axhline(threshold, color=_ALARM, lw=0.9, ls=(0, (4, 3)), label="threshold")
     score.update_datalim([(0, threshold - 1), (0, threshold + 1)])  # There may be no window.

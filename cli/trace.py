@@ -53,6 +53,7 @@ class Trace:
         self.signal = Envelope(4)
         self.dimensions = Envelope(len(DIMENSIONS))
         self.scores = Envelope(1)
+        self.warnings = Envelope(1)
 
     def add_samples(self, start_s: float, samples: np.ndarray) -> None:
         values = np.empty((4, len(samples)), dtype=np.float32)
@@ -61,9 +62,11 @@ class Trace:
         self.signal.add(start_s + np.arange(len(samples)) / SENSOR_RATE_HZ, values.T)
 
     def add_step(self, times_s: np.ndarray, step: Step) -> None:
-        """Take an engine's decisions. Of several kinds of score, the first is kept."""
-        scores = np.column_stack([step.decisions.scores])[:, :1]
-        self.scores.add(times_s, scores / 2**SCORE_FRACTION)
+        """Take an engine's decisions. A second column of scores is for pre-falls."""
+        scores = np.column_stack([step.decisions.scores]) / 2**SCORE_FRACTION
+        self.scores.add(times_s, scores[:, :1])
+        if scores.shape[1] > 1:
+            self.warnings.add(times_s, scores[:, 1:])
         if step.features is not None:
             columns = [FORMATS.names.index(name) for name in DIMENSIONS]
             self.dimensions.add(times_s, step.features[:, columns])

@@ -16,8 +16,8 @@ def print_warnings(figures: Figures) -> None:
         headings = ("class", "blocks", "sensitivity (paper)", "specificity (paper)", "accuracy")
         console.print("", _table((*headings, "ROC area"), map(_class_row, classes.items())))
     if figures["curve"]:
-        headings = ("pre-fall threshold", "warned in time", "median lead", "without trigger")
-        console.print("", _table((*headings, "triggers/h"), map(_curve_row, figures["curve"])))
+        titles = ("pre-fall threshold", "warned in time", "median lead", "without trigger")
+        console.print("", _table((*titles, "triggers/h"), map(_curve_row, figures["curve"])))
 
     console.print(f"\npre-fall events at the threshold {figures['threshold']:g}")
     rows = {}

@@ -130,7 +130,7 @@ class Recurrent(NamedTuple):
         """The outputs for `inputs` (step, branch, batch, width). Updates `state`: output, cell."""
         width, units = inputs.shape[-1], state.shape[-1]
         _, scale, sigmoid, tanh = numbers
-        weights = self.gates.weights.swapaxes(1, 2).astype(numbers.dtype)
+        weights: np.ndarray = self.gates.weights.swapaxes(1, 2).astype(numbers.dtype)
         gates = Dense(weights, self.gates.shifts[:, None], self.gates.bias[:, None])
         back = np.ascontiguousarray(weights[:, width:])
         first, second, third, fourth = (np.s_[..., g * units : (g + 1) * units] for g in range(4))

@@ -27,7 +27,7 @@ class Mpu6050 {
     void power_on() {
         reset();
         state = IGNORING;
-        pulling = false;
+        pulling = listening = false;
     }
 
     // True once the controller has come back for more, and found nothing.
@@ -35,6 +35,11 @@ class Mpu6050 {
 
     // One clock of the board, given what the controller does to each line. Returns SDA's level.
     bool step(int64_t now, bool new_scl, bool controller_sda) {
+        if (!listening) {  // What the lines do as it is plugged in is no edge.
+            scl = new_scl;
+            sda = controller_sda;
+            listening = true;
+        }
         if (now >= next_sample && !motion.empty() && awake() && fifo_on()) measure(now);
         if (new_scl != scl) new_scl ? rise(now) : fall(now);
         scl = new_scl;
@@ -61,7 +66,7 @@ class Mpu6050 {
     const double clock_hz;
     std::array<uint8_t, 128> registers;
     std::deque<uint8_t> fifo;
-    bool scl = true, sda = true, pulling;
+    bool scl = true, sda = true, pulling, listening;
     int bits = 0, pointer = 0;
     uint8_t shifter = 0, reply = 0;
     int64_t next_sample = 0, woke_at = 0;

@@ -38,7 +38,8 @@ def time_protection(model: Model, config: SocConfig, samples: np.ndarray) -> Pro
     bench.move(samples)
     bench.send(encode(Welcome(1)))
     heard: dict[int, Event] = {}
-    measured_at, rose_at, cpu_before = [], None, 0
+    measured_at: list[int] = []
+    rose_at, cpu_before = None, 0
     deadline = (len(samples) / SENSOR_RATE_HZ + _SPARE_S) * config.clock_hz
     while panel.unfelt or not panel.drained or panel.idle_clocks < _SLICE_CLOCKS:
         if panel.clocks > deadline:
