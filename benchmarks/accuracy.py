@@ -17,7 +17,7 @@ from fallcore.learn.training import fold_models, prepare, wearer_folds
 GROUPS = [
     ["default", "default,features=no-fractal", "default,features=posture"],
     ["threshold"],
-    ["fractal-lda", "fractal-lda,priors=observed"],
+    ["fractal-lda,priors=observed"],
 ]
 THRESHOLDS = (-2, -1, 0, 1, 2, 4)
 RATES = ["Falls found", "Activities without alarm", "False alarms an hour"]
@@ -27,7 +27,7 @@ def heading(*cells: str) -> None:
     print(f"\n| {' | '.join(cells)} |\n{'|---' * len(cells)}|")
 
 
-def row(label: str, figures: Figures) -> None:
+def row(label: str, figures: Figures, *more: str) -> None:
     cells = [label]
     for key, form in [
         ("sensitivity", ".2%"),
@@ -39,8 +39,8 @@ def row(label: str, figures: Figures) -> None:
             low, high = (format(end, form).rstrip("%") for end in figures["intervals"][key])
             cells[-1] += f" ({low} to {high})"
     if "windows" in figures:
-        cells.append(f"{figures['windows']['f1']:.3f}")
-    print(f"| {' | '.join(cells)} |", flush=True)
+        cells.append(f"{figures['windows']['f1']:.3f}" if figures["windows"] else "-")
+    print(f"| {' | '.join([*cells, *more])} |", flush=True)
 
 
 def judged(folds: Sequence[tuple[Model, list[Trial]]]) -> list[Outcome]:
@@ -56,7 +56,8 @@ def compare_methods(sisfall: Dataset, seed: int) -> None:
         for name in names:
             folds[name] = list(fold_models(sisfall, parse_method(name), prepared, split, seed))
             outcomes[name] = judged(folds[name])
-            row(f"`{name}`", summarise(outcomes[name]))
+            if name != "default":  # models.py has its row.
+                row(f"`{name}`", summarise(outcomes[name]))
     rotated = [(model, [turned(t, seed) for t in trials]) for model, trials in folds["default"]]
     row("`default`, rotated", summarise(judged(rotated)))
 
@@ -70,7 +71,7 @@ def other_sensors(data: Path) -> None:
     heading("Shipped model", *RATES, "Window F1")
     for folder in ("umafall", "urfd"):
         dataset = load_dataset(data / folder)
-        for name in ("default", "fractal-lda"):
+        for name in ("default", "fractal-lda", "rvfl", "arbf"):
             row(f"`{name}` on {dataset.name}", evaluate(dataset, load_model(name)))
 
 

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+from accuracy import heading
 from sklearn.base import clone
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.ensemble import RandomForestClassifier
@@ -87,10 +88,6 @@ class Percentages(NamedTuple):
     f1: float
 
 
-def table(*headings: str) -> None:
-    print(f"\n| {' | '.join(headings)} |\n{'|---' * len(headings)}|")
-
-
 def row(*cells: Any) -> None:
     print(f"| {' | '.join(f'{c:.2f}' if isinstance(c, float) else c for c in cells)} |", flush=True)
 
@@ -116,7 +113,7 @@ def judge(split: Split, estimator: Any, seed: int) -> tuple[Percentages, float]:
 def rvfl_tables(dataset: Dataset, seed: int) -> None:
     split = Split(dataset, [e for e, _ in prepare(dataset, RvflMethod(), seed)], seed)
     print(f"\n{dataset.name}: {len(split.falls):,} windows. Accuracy of one network (the paper's)")
-    table("Activation", *(f"{neurons} neurons" for neurons in NEURONS))
+    heading("Activation", *(f"{neurons} neurons" for neurons in NEURONS))
     for activation in ACTIVATIONS:
         cells = []
         for index, neurons in enumerate(NEURONS):
@@ -126,7 +123,7 @@ def rvfl_tables(dataset: Dataset, seed: int) -> None:
         row(activation, *cells)
 
     headings = ("Accuracy", "Precision", "Sensitivity", "Specificity", "F1")
-    table("Classifier", *headings, "Paper's accuracy", "Training, ms", "Over the ensemble's")
+    heading("Classifier", *headings, "Paper's accuracy", "Training, ms", "Over the ensemble's")
     seconds = {}
     for name, (estimator, accuracy) in RIVALS.items():
         figures, seconds[name] = judge(split, estimator, seed)
@@ -143,7 +140,7 @@ def arbf_table(dataset: Dataset, seed: int) -> None:
         for tested in split.tests()
     ]
     print(f"\n{dataset.name}: falls found / daily activities passed")
-    table("GCK signals", "MLP alone", "ARBF alone", "Ensemble")
+    heading("GCK signals", "MLP alone", "ARBF alone", "Ensemble")
     for signals in (0, 1, 3, 5, 7, 10):
         cells = []
         for networks in ("mlp", "arbf", "both"):

@@ -104,8 +104,8 @@ class Detector:
 
 def played(model: Model, chunks: Iterable[Any]) -> Iterator[Any]:
     """What an engine is fed: the recording, and a rest if the model waits after an impact."""
-    waits = model.windowing or getattr(model.classifier, "waits", False)
-    return padded(chunks) if waits else iter(chunks)
+    at_once = isinstance(model.classifier, StreamClassifier) and not model.classifier.waits
+    return iter(chunks) if at_once else padded(chunks)
 
 
 def seconds(model: Model, ticks: ArrayLike) -> np.ndarray:

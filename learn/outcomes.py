@@ -13,6 +13,7 @@ from ..golden.detector import Step, channels, seconds
 from ..golden.errors import InputError
 from ..golden.events import PRE_FALL, Decisions, EventLogic
 from ..golden.formats import WINDOW
+from ..golden.methods import StreamClassifier
 from ..golden.model import Model
 from .examples import anchors
 
@@ -69,7 +70,9 @@ class Outcome:
             if windowing:
                 parts.append(segment.start_s + anchors(windowing, decided - WINDOW + 1, ticks))
             else:
-                parts.append(segment.start_s + seconds(self.model, ticks))
+                assert isinstance(classifier := self.model.classifier, StreamClassifier)
+                triggers = decided - classifier.waits if classifier.waits else ticks
+                parts.append(segment.start_s + seconds(self.model, triggers))
         return np.concatenate(parts)
 
     @cached_property

@@ -111,8 +111,7 @@ class ArbfVote(StreamClassifier):
 
     method = "arbf"
     rate_hz = RATE_HZ
-    waits = True
-    """For the samples after an impact, so engines pad the end of a recording."""
+    waits = LENGTH // 2 - 1
 
     def unpack(self) -> None:
         self.require_features(FEATURES)

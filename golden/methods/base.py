@@ -113,6 +113,8 @@ class StreamClassifier(Classifier):
     """Six adds the gyroscope."""
     delay_s: ClassVar[float] = 0.0
     """Tick t speaks of the time t / rate_hz - delay_s."""
+    waits: ClassVar[int] = 0
+    """The ticks that it waits after a trigger to decide. If any, a recording's end is padded."""
 
     @abstractmethod
     def listen(self, exact: bool = True) -> Listener:

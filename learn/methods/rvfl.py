@@ -13,7 +13,7 @@ from ...golden.methods.rvfl import ACTIVATIONS, LIMIT, RvflStack
 from ...golden.model import Model
 from ...golden.windower import Windowing
 from ..ensembles.rvfl import Rvfl, RvflEnsembleClassifier
-from ..examples import Examples, recorded_examples, training_set
+from ..examples import Examples, augmented_examples, joined, recorded_examples, training_set
 from .base import Method, fall_model
 
 _USUAL = RvflEnsembleClassifier()
@@ -21,11 +21,13 @@ _USUAL = RvflEnsembleClassifier()
 
 @dataclass(frozen=True, kw_only=True)
 class RvflMethod(Method):
-    """All settings but `impact_g` are RvflEnsembleClassifier's."""
+    """All settings but the first two are RvflEnsembleClassifier's."""
 
     name = "rvfl"
 
     impact_g: float = 1.4
+    copies: int = 0
+    """Augmented windows for each recording, in any mounting. They need more neurons."""
     neurons: int = _USUAL.neurons
     activations: str = "+".join(_USUAL.activations)
     members: int = _USUAL.members
@@ -40,6 +42,7 @@ class RvflMethod(Method):
             )
         self.require(
             impact_g=(1, 15),
+            copies=(0, 100),
             neurons=(1, rvfl.MAX_NEURONS),
             members=(1, rvfl.MAX_MEMBERS),
             scale=(0.02, 1),
@@ -51,7 +54,12 @@ class RvflMethod(Method):
         return Windowing(mode="impact", threshold_g=self.impact_g)
 
     def prepare(self, trial: Trial, rng: np.random.Generator) -> tuple[Examples, str]:
-        return recorded_examples(trial, self.windowing, rvfl.axis_features), trial.wearer
+        parts = [recorded_examples(trial, self.windowing, rvfl.axis_features)]
+        if self.copies:
+            parts.append(
+                augmented_examples(trial, self.windowing, self.copies, rng, rvfl.axis_features)
+            )
+        return joined(parts), trial.wearer
 
     def fit(self, prepared: Sequence[tuple[Examples, str]], seed: int) -> Model:
         features, falls = training_set([examples for examples, _ in prepared])

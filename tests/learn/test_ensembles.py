@@ -145,7 +145,7 @@ def test_the_integer_arbf_follows_the_estimator(dataset):
     np.testing.assert_allclose(model.classifier.scores(windows) / 256, expected, atol=0.05)
 
 
-@pytest.mark.parametrize("method", ["rvfl", "arbf,iterations=5,epochs=60"])
+@pytest.mark.parametrize("method", ["rvfl", "rvfl,copies=2", "arbf,iterations=5,epochs=60"])
 def test_train_writes_a_repeatable_model_that_hears_a_fall(
     capsys, folder, dataset, tmp_path, method
 ):
@@ -169,3 +169,4 @@ def test_on_unseen_sisfall_wearers_it_finds_97_percent_and_spares_96(real_data, 
     figures = cross_validate(load_dataset(real_data / "sisfall"), parse_method(method))
     assert figures["sensitivity"] >= 0.97
     assert figures["specificity"] >= 0.96
+    assert figures["windows"]["recall"] >= 0.97  # A window that only leads up to a fall is no miss.

@@ -1,0 +1,63 @@
+"""The results page's table of the shipped models: accuracy, false alarms, bytes and clocks."""
+
+import argparse
+from pathlib import Path
+
+import numpy as np
+from accuracy import RATES, heading, judged, row
+
+from fallcore.data import ReadOptions, load_dataset, synthetic_wearer
+from fallcore.golden.detector import channels
+from fallcore.golden.formats import SENSOR_RATE_HZ
+from fallcore.golden.methods.pre_impact_layers import STEP
+from fallcore.golden.model import Model, load_model, shipped_models
+from fallcore.golden.windower import recording_windows, strength
+from fallcore.hdl.soc.config import ECP5, UP5K, SocConfig
+from fallcore.learn import cross_validate, parse_method
+from fallcore.learn.metrics import Figures, summarise
+from fallcore.sim.soc.listening import time_listening
+from fallcore.sim.soc.protection import time_protection
+from fallcore.sim.soc.stopwatch import time_window
+
+
+def accuracy(model: Model, sisfall: Path) -> Figures:
+    """Over five folds. The six-axis network trains too slowly: it gets the wearers it left out."""
+    dataset = load_dataset(sisfall, ReadOptions(gyroscope=channels(model) > 3))
+    if channels(model) > 3:
+        unseen = [trial for trial in dataset if trial.wearer not in model.training["wearers"]]
+        return summarise(judged([(model, unseen)]), every_window=False)
+    return cross_validate(dataset, parse_method(model.method))
+
+
+def clocks(model: Model, config: SocConfig) -> str:
+    """For one decision on the synthetic wearer's fall, with the accelerator's share."""
+    wearer = synthetic_wearer()
+    assert wearer.impact_s
+    impact = round(wearer.impact_s * SENSOR_RATE_HZ)
+    if model.windowing:
+        windows = recording_windows(wearer.samples, model.windowing).samples
+        timed = time_window(model, config, windows[strength(windows).max(axis=1).argmax()]).clocks
+        return f"{timed.accelerator + timed.classifier:,}"
+    if channels(model) == 3:
+        return f"{time_listening(model, config, wearer.samples[impact - 600 :][:1200]).slowest:,}"
+    if config is UP5K:
+        return "no gyroscope"
+    samples = np.hstack([wearer.samples, wearer.gyroscope])[impact - 300 : impact + 200]
+    load = time_protection(model, config, samples).load
+    return f"{load * config.clock_hz * STEP / SENSOR_RATE_HZ:,.0f}"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", type=Path, help="the folder with sisfall")
+    parser.add_argument("models", nargs="*", default=shipped_models(), help="only these")
+    arguments = parser.parse_args()
+    heading("Model", *RATES, "Window F1", "Bytes", "Clocks, ECP5", "Clocks, UP5K")
+    for name in arguments.models:
+        model = load_model(name)
+        costs = (f"{model.classifier.size_bytes:,}", clocks(model, ECP5), clocks(model, UP5K))
+        row(f"`{name}`", accuracy(model, arguments.data / "sisfall"), *costs)
+
+
+if __name__ == "__main__":
+    main()
