@@ -70,7 +70,8 @@ class Outcome:
             if windowing:
                 parts.append(segment.start_s + anchors(windowing, decided - WINDOW + 1, ticks))
             else:
-                assert isinstance(classifier := self.model.classifier, StreamClassifier)
+                classifier = self.model.classifier
+                assert isinstance(classifier, StreamClassifier)
                 triggers = decided - classifier.waits if classifier.waits else ticks
                 parts.append(segment.start_s + seconds(self.model, triggers))
         return np.concatenate(parts)

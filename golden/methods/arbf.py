@@ -150,13 +150,10 @@ class ArbfVote(StreamClassifier):
         memberships = (
             curves.look_up(DECAY_TABLE, exponents) if exact else np.exp(-exponents / ONE) * ONE
         )
-        outputs = [
-            last(_sigmoid(hidden(inputs, exact), exact), exact)[..., 0]
-            for hidden, last, inputs in [
-                (*self._layers[:2], signals),
-                (*self._layers[2:], memberships),
-            ]
-        ]
+        outputs = []
+        for first, inputs in [(0, signals), (2, memberships)]:
+            hidden, last = self._layers[first : first + 2]
+            outputs.append(last(_sigmoid(hidden(inputs, exact), exact), exact)[..., 0])
         votes = np.sort(np.concatenate(outputs, axis=1), axis=1)
         middle = votes[:, len(self._noise)] + votes[:, len(self._noise) + 1]
         return (middle // 2 ** (1 + FRACTION - SCORE_FRACTION)).astype(np.int32)

@@ -1,5 +1,6 @@
 """A stack of random vector functional link networks, on each axis's wavelet and Hurst features."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,7 @@ from .curves import FRACTION, ONE
 from .fractal_lda import APPROXIMATIONS
 
 FEATURES = tuple(f"{name}_{axis}" for axis in "xyz" for name in (*APPROXIMATIONS, "hurst"))
-ACTIVATIONS = {
+ACTIVATIONS: dict[str, Callable[[np.ndarray], np.ndarray]] = {
     "hardlim": lambda z: (z >= 0).astype(z.dtype),
     "sign": np.sign,
     "sine": np.sin,
