@@ -18,14 +18,14 @@ class AxiAccelerator(wiring.Component):
     `tlast` marks the last beat of a window on both sides.
     """
 
-    s_axis_tvalid: In(1)  # type: ignore[valid-type]
-    s_axis_tready: Out(1)  # type: ignore[valid-type]
-    s_axis_tlast: In(1)  # type: ignore[valid-type]
-    s_axis_tdata: In(48)  # type: ignore[valid-type]
-    m_axis_tvalid: Out(1)  # type: ignore[valid-type]
-    m_axis_tready: In(1)  # type: ignore[valid-type]
-    m_axis_tlast: Out(1)  # type: ignore[valid-type]
-    m_axis_tdata: Out(32)  # type: ignore[valid-type]
+    s_axis_tvalid: In(1)
+    s_axis_tready: Out(1)
+    s_axis_tlast: In(1)
+    s_axis_tdata: In(48)
+    m_axis_tvalid: Out(1)
+    m_axis_tready: In(1)
+    m_axis_tlast: Out(1)
+    m_axis_tdata: Out(32)
 
     def __init__(self, design: Design) -> None:
         self._design = design

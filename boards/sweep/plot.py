@@ -2,10 +2,9 @@
 
 import os
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import product
 from typing import NamedTuple
 
-import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
@@ -26,7 +25,7 @@ _MARKS: dict[str, dict] = {
     "other": {"marker": "o", "ms": 7.5, "mfc": _OTHER, "mec": "white", "ls": "", "zorder": 3},
     "quoted": {"marker": "D", "ms": 6.5, "mfc": "white", "mec": _QUOTED, "mew": 1.5, "ls": ""},
 }
-_TIE: dict = {"color": _QUOTED, "lw": 0.8, "ls": ":", "alpha": 0.6, "zorder": 1}
+_TIE: dict = {"color": _QUOTED, "lw": 0.8, "ls": ":", "alpha": 0.6, "zorder": 1, "gid": "tie"}
 _MOST_LABELS = 24
 _LABEL_SPOTS = (
     (8, 0, "left", "center"),
@@ -139,14 +138,20 @@ def _style(axes: Axes, target: str, routed: bool, left_out: int) -> None:
 
 
 def _place_labels(axes: Axes, labels: list[_Label]) -> None:
-    """Put each label in the first free spot around its point, or leave it out."""
+    """Put each label in a free spot around its point: off the lines if it can, else over a tie."""
     centres = axes.transData.transform([label.place for label in labels])
     taken = [Bbox([centre - 7, centre + 7]) for centre in centres]
-    for line in [line for line in axes.lines if line.get_gid() == "front"]:
-        corners = axes.transData.transform(line.get_path().vertices)
-        taken += [Bbox(np.sort(ends, axis=0)).padded(1) for ends in pairwise(corners)]
+    lines = {
+        kind: [
+            axes.transData.transform_path(line.get_path())
+            for line in axes.lines
+            if line.get_gid() == kind
+        ]
+        for kind in ("front", "tie")
+    }
     for label in labels[:_MOST_LABELS]:
-        for x, y, across, up in _LABEL_SPOTS:
+        choices = product((lines["front"] + lines["tie"], lines["front"]), _LABEL_SPOTS)
+        for avoided, (x, y, across, up) in choices:
             text = axes.annotate(
                 label.text,
                 label.place,
@@ -160,7 +165,8 @@ def _place_labels(axes: Axes, labels: list[_Label]) -> None:
             )
             box = text.get_window_extent()
             inside = axes.bbox.contains(*box.p0) and axes.bbox.contains(*box.p1)
-            if inside and not box.count_overlaps(taken):
+            crossed = any(line.intersects_bbox(box, filled=False) for line in avoided)
+            if inside and not crossed and not box.count_overlaps(taken):
                 taken.append(box)
                 break
             text.remove()
