@@ -22,6 +22,7 @@ log = logging.getLogger(__name__)
 
 GOAL_SHARE = 0.95
 GOAL_LEAD_MS = 300
+NEAR = 0.02
 _ONE = 1 << SCORE_FRACTION
 _THRESHOLDS = np.arange(-4 * _ONE, 5 * _ONE, _ONE // 8)
 _CLASS_OFFSETS = np.arange(-4 * _ONE, 12 * _ONE, _ONE // 2)
@@ -53,15 +54,19 @@ def calibrate(network: Ensemble, trials: Sequence[Trial]) -> Model:
 
 
 def _class_offsets(hearings: Sequence[Hearing]) -> np.ndarray:
-    """What to add to the classes' scores, for the least shortfall from the paper's six figures."""
+    """What to add to the classes' scores, to bring most of the paper's six figures within NEAR.
+
+    Of the offsets that do, those with the least shortfall. Shortfall alone would give up all six
+    to chase the alert labels that look like any other moment.
+    """
     truth = np.concatenate([h.classes for h in hearings])
     scores = np.concatenate([h.scores[:, : len(CLASSES)] for h in hearings])
     scores, truth = scores[truth != UNKNOWN], truth[truth != UNKNOWN]
 
-    def shortfall(offsets: np.ndarray) -> tuple[float, int]:
+    def shortfall(offsets: np.ndarray) -> tuple[int, float, int]:
         rates = class_rates(confusion(truth, scores + offsets))
-        gaps = [np.maximum(goals - rates[key], 0) for key, goals in PAPER.items()]
-        return float(np.nansum(np.square(gaps))), int(np.abs(offsets).sum())
+        gaps = np.array([np.maximum(goals - rates[key], 0) for key, goals in PAPER.items()])
+        return int((gaps > NEAR).sum()), float(np.nansum(gaps**2)), int(np.abs(offsets).sum())
 
     return min((np.array([0, *pair]) for pair in product(_CLASS_OFFSETS, repeat=2)), key=shortfall)
 
@@ -85,9 +90,9 @@ def _warning_threshold(hearings: Sequence[Hearing]) -> tuple[int, Figures]:
 
 
 def _fall_threshold(hearings: Sequence[Hearing]) -> int:
-    """The middle of the thresholds that misjudge the fewest recordings."""
+    """The middle of the thresholds that misjudge the fewest recordings, give or take one."""
     tops = np.array([h.scores[:, FALLEN].max(initial=-LIMIT) for h in hearings])
     falls = np.array([h.trial.is_fall for h in hearings])
     mistakes = ((tops >= _THRESHOLDS[:, None]) != falls).sum(axis=1)
-    best = _THRESHOLDS[mistakes == mistakes.min()]
+    best = _THRESHOLDS[mistakes <= mistakes.min() + 1]
     return int(best[len(best) // 2])

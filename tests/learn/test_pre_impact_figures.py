@@ -1,0 +1,123 @@
+"""How the pre-impact network is judged, and the commands that use it. No PyTorch is needed."""
+
+import json
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+from fallcore.cli import main
+from fallcore.data import ReadOptions, load_dataset
+from fallcore.golden.errors import InputError
+from fallcore.golden.model import load_model
+from fallcore.learn import evaluate, parse_method
+from fallcore.learn.pre_impact.figures import class_rates, warning_figures
+from fallcore.learn.pre_impact.labels import block_classes
+from support.pre_impact import falling
+from support.recordings import write_sisfall
+
+HELD_OUT = {"SA05", "SA11", "SA17", "SA23", "SE05", "SE12"}
+
+
+def run(capsys, *arguments):
+    with pytest.raises(SystemExit) as stopped:
+        main([str(argument) for argument in arguments])
+    return stopped.value.code or 0, *capsys.readouterr()
+
+
+def write_csv(path, samples):
+    names = ["time_s", "x_g", "y_g", "z_g", "gyro_x_dps", "gyro_y_dps", "gyro_z_dps"]
+    rows = np.column_stack([np.arange(len(samples)), samples])
+    scales = [200, *[256] * 3, *[16.384] * 3][: rows.shape[1]]
+    header = ",".join(names[: len(scales)])
+    np.savetxt(path, rows / scales, "%.5f", ",", header=header, comments="")
+    return path
+
+
+@pytest.mark.parametrize(
+    ("falls", "alerts", "expected"), [(25, 128, 0), (25, 129, 1), (26, 200, 2), (0, 0, 0)]
+)
+def test_a_tenth_makes_a_block_a_fall_and_a_majority_a_pre_fall(falls, alerts, expected):
+    labels = np.repeat([2, 2, 1, 0], [44, falls, alerts, 256 - falls - alerts])
+    assert block_classes(labels, np.array([254, 299])).tolist() == [-1, expected]
+
+
+def test_each_class_is_rated_against_the_other_two():
+    rates = class_rates(np.array([[80, 15, 5], [2, 6, 2], [0, 0, 10]]))
+    assert rates["sensitivity"] == pytest.approx([0.8, 0.6, 1])
+    assert rates["specificity"] == pytest.approx([18 / 20, 95 / 110, 103 / 110])
+    assert rates["accuracy"] == pytest.approx(np.array([98, 101, 113]) / 120)
+
+
+def test_only_a_trigger_shortly_before_the_impact_is_a_warning():
+    fall = SimpleNamespace(impact_s=5.0, is_fall=True)
+    walk = SimpleNamespace(impact_s=None, is_fall=False, duration_s=900)
+    times = [[4.6], [4.9], [4.905], [5.2], [3.0, 4.5], [], [1, 7]]
+    figures = warning_figures([fall] * 5 + [walk] * 2, [np.array(each) for each in times])
+    assert figures["warned_in_time"] == 3 / 5
+    assert [figures["lead_ms"][key] for key in ("min", "median", "max")] == [0, 100, 500]
+    assert (figures["without_trigger"], figures["false_triggers_per_hour"]) == (0.5, 4)
+    assert figures["stray_triggers"] == 2
+
+
+@pytest.mark.parametrize("setting", ["depth=0", "width=65", "pooling=mean", "dropout=1"])
+def test_bad_settings_are_named(setting):
+    with pytest.raises(InputError, match=setting.partition("=")[0]):
+        parse_method(f"pre-impact,{setting}")
+
+
+def test_training_without_pytorch_gives_the_line_that_installs_it(capsys, monkeypatch, tmp_path):
+    monkeypatch.setattr("importlib.util.find_spec", lambda name: None)
+    code, _, err = run(capsys, "train", tmp_path, "--method", "pre-impact", "-o", tmp_path / "m")
+    assert code == 1 and "pip install '.[deep]'" in err
+
+
+def test_detect_gives_a_pre_fall_and_then_a_fall(capsys, tmp_path):
+    path = write_csv(tmp_path / "fall.csv", falling())
+    code, out, _ = run(capsys, "detect", path, "--model", "pre-impact", "--json")
+    [recording] = json.loads(out)["recordings"]
+    warning, fall = recording["events"]
+    assert (code, warning["kind"], fall["kind"]) == (0, "pre-fall", "fall")
+    assert 1 < warning["time_s"] < fall["time_s"] == pytest.approx(2, abs=0.05)
+    assert not recording["warnings"]
+
+
+def test_detect_explains_a_missing_gyroscope_and_a_turned_sensor(capsys, tmp_path):
+    three = write_csv(tmp_path / "three.csv", falling()[:, :3])
+    turned = write_csv(tmp_path / "turned.csv", falling(400, 0)[:300] * [-1, -1, 1, -1, -1, 1])
+    code, out, err = run(capsys, "detect", three, turned, "--model", "pre-impact", "--json")
+    first, second = json.loads(out)["recordings"]
+    assert code == 2 and "needs a gyroscope" in first["error"]
+    assert "expects y to read -1 g" in second["warnings"][-1] and "expects y" in err
+
+
+def test_evaluate_reports_and_draws_classes_and_warnings(capsys, tmp_path):
+    write_sisfall(tmp_path / "set", wearers=2, trials=1, labels=True)
+    command = ("evaluate", tmp_path / "set", "--model", "pre-impact")
+    code, out, _ = run(capsys, *command, "--plot", tmp_path / "p.svg")
+    assert code == 0 and "sensitivity (paper)" in out and "warned 100 ms ahead" in out
+    assert "ROC curves" in (tmp_path / "p.svg").read_text()
+
+    report = json.loads(run(capsys, *command, "--json")[1])
+    figures = report["pre_impact"]
+    assert report["sensitivity"] == 1 and len(figures["leads_ms"]) == figures["falls"] == 2
+    [point] = [p for p in figures["curve"] if p["threshold"] == figures["threshold"]]
+    assert point.items() <= figures.items()
+    assert figures["classes"]["fall"]["auc"] > 0.9
+
+    code, _, err = run(capsys, *command, "--wearers", "nobody")
+    assert code == 2 and "has no wearer 'nobody'" in err
+
+
+def test_the_shipped_model_has_never_met_the_held_out_wearers():
+    training = load_model("pre-impact").training
+    assert len(training["wearers"]) == 24 and HELD_OUT.isdisjoint(training["wearers"])
+    assert set(training["validation_wearers"]) < set(training["wearers"])
+
+
+def test_the_shipped_model_warns_the_held_out_wearers_in_time(real_data):
+    dataset = load_dataset(real_data / "sisfall", ReadOptions(gyroscope=True))
+    trials = tuple(trial for trial in dataset if trial.wearer in HELD_OUT)[::5]
+    figures = evaluate(type(dataset)(dataset.name, trials), load_model("pre-impact"))["pre_impact"]
+    assert figures["warned_in_time"] >= 0.93 and figures["without_trigger"] >= 0.93
+    assert figures["lead_ms"]["median"] >= 300

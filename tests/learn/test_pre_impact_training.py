@@ -1,0 +1,130 @@
+"""Training the pre-impact network, on a few seconds of synthetic wearers."""
+
+import json
+import zipfile
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from fallcore.cli import main
+from fallcore.data import ReadOptions, load_dataset
+from fallcore.golden.errors import InputError
+from fallcore.golden.methods.pre_impact_layers import INPUT_COUNTS
+from fallcore.golden.model import load_model
+from fallcore.learn import parse_method, train
+from fallcore.learn.methods import pre_impact
+from fallcore.learn.pre_impact.figures import scorer
+from fallcore.learn.pre_impact.labels import stretches
+from fallcore.learn.pre_impact.quantisation import quantise
+from support.pre_impact import SMALL, falling
+from support.recordings import write_sisfall
+
+torch = pytest.importorskip("torch", reason="training pre-impact needs PyTorch: the extra 'deep'")
+
+TINY = pre_impact.PreImpact(**SMALL, steps=6, batch=4)
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    path = tmp_path_factory.mktemp("sisfall")
+    write_sisfall(path, wearers=3, trials=1, labels=True)
+    return path
+
+
+@pytest.fixture(scope="module")
+def dataset(folder):
+    return load_dataset(folder, ReadOptions(gyroscope=True))
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        "",
+        ",depth=1,layers=1,pooling=average,width=6",
+        ",depth=4,convolution=plain,activation=relu,recurrent=gru,units=9",
+        ",depth=2,recurrent=bidirectional,units=5",
+    ],
+)
+def test_the_integer_stream_computes_what_pytorch_does(settings):
+    from fallcore.learn.pre_impact.network import Network
+
+    torch.manual_seed(0)
+    method = parse_method(f"pre-impact{settings}")
+    network, samples = Network(method).eval(), falling(300, 100)
+    with torch.no_grad():
+        network.outputs.weight *= 8
+        inputs = torch.tensor(samples / INPUT_COUNTS, dtype=torch.float32)
+        expected = network(inputs[None], network.rest(1))[0][0].numpy()
+    integers = quantise(method, {k: v.numpy() for k, v in network.state_dict().items()})
+    assert expected.std(axis=0).mean() > 0.05
+    np.testing.assert_allclose(scorer(integers)(samples) / 256, expected, rtol=0.01, atol=0.04)
+
+
+@pytest.mark.parametrize("recurrent", ["lstm", "gru", "bidirectional"])
+def test_the_loss_falls(dataset, recurrent):
+    from fallcore.learn.pre_impact.fitting import Fitting, isolated
+
+    method = replace(TINY, recurrent=recurrent, layers=1, steps=30, learning_rate=0.1)
+    with isolated():
+        fitting = Fitting(method, [s for trial in dataset for s in stretches(trial)], 0)
+        losses = [fitting.step() for _ in range(method.steps)]
+    assert np.mean(losses[-4:]) < 0.9 * np.mean(losses[:4])
+
+
+def test_an_interrupted_training_resumes_to_the_same_model(dataset, tmp_path, monkeypatch):
+    monkeypatch.setattr(pre_impact, "SAVE_STEPS", 2)
+    path, shares = tmp_path / "state.npz", []
+
+    def interrupt(done, total):
+        if done / total > 0.7:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        train(dataset, TINY, progress=interrupt, checkpoint=path)
+    resumed = train(dataset, TINY, progress=lambda d, t: shares.append(d / t), checkpoint=path)
+    assert len([share for share in shares if 0 < share < 1]) == 2
+    assert resumed.fingerprint == train(dataset, TINY).fingerprint
+    assert resumed.fingerprint != train(dataset, TINY, seed=1).fingerprint
+    with np.load(path, allow_pickle=False) as saved:
+        assert saved["network.outputs.bias"].dtype == np.float32
+
+
+def test_a_foreign_or_damaged_checkpoint_is_refused_and_kept(dataset, tmp_path):
+    path = tmp_path / "state.npz"
+    train(dataset, TINY, checkpoint=path)
+    good = path.read_bytes()
+    with pytest.raises(InputError, match=r"another training \(the difference: units\)"):
+        train(dataset, replace(TINY, units=4), checkpoint=path)
+    assert path.read_bytes() == good
+
+    with zipfile.ZipFile(path) as archive:
+        header = archive.read("header.json")
+    np.savez(path, state=np.array([print], dtype=object))
+    with zipfile.ZipFile(path, "a") as archive:
+        archive.writestr("header.json", header)
+    for content in (path.read_bytes(), good[:-40], b""):
+        path.write_bytes(content)
+        with pytest.raises(InputError, match="not a usable checkpoint"):
+            train(dataset, TINY, checkpoint=path)
+
+
+def test_it_says_what_a_data_set_lacks(dataset):
+    unlabelled = replace(dataset, trials=tuple(replace(t, labels=None) for t in dataset))
+    with pytest.raises(InputError, match="a label for each sample"):
+        train(unlabelled, TINY)
+    alone = replace(dataset, trials=tuple(t for t in dataset if t.wearer == dataset.wearers[0]))
+    with pytest.raises(InputError, match="at least two wearers"):
+        train(alone, TINY)
+
+
+def test_the_command_leaves_wearers_out_and_tidies_up(dataset, folder, tmp_path, capsys):
+    first, *others = dataset.wearers
+    method = "pre-impact,steps=2,batch=2,width=2,units=2"
+    output = ["--json", "-o", str(tmp_path / "m.json")]
+    with pytest.raises(SystemExit) as stopped:
+        main(["train", str(folder), "--method", method, "--without", first.lower(), *output])
+    assert not stopped.value.code
+    assert json.loads(capsys.readouterr().out)["training"]["wearers"] == others
+    assert [path.name for path in tmp_path.iterdir()] == ["m.json"]
+    assert set(load_model(tmp_path / "m.json").training["validation_wearers"]) < set(others)
