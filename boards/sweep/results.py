@@ -4,6 +4,7 @@ import csv
 import dataclasses
 import io
 import json
+import math
 import os
 from dataclasses import dataclass
 from pathlib import Path
@@ -86,13 +87,13 @@ class Sweep:
                 stimulus=stored["stimulus"],
                 windows=stored["windows"],
                 tools=stored["tools"],
-                rows=[Row(**row) for row in stored["rows"]],
+                rows=[_read_row(row, path) for row in stored["rows"]],
             )
         except InputError:
             raise
         except OSError as error:
             raise InputError(f"cannot read {path}: {error.strerror}") from None
-        except (ValueError, KeyError, TypeError, RecursionError):
+        except (ValueError, KeyError, TypeError, OverflowError, RecursionError):
             raise InputError(f"{path}: damaged, or not the sweep.json of a sweep") from None
 
     def _to_csv(self) -> str:
@@ -106,6 +107,16 @@ class Sweep:
         writer.writeheader()
         writer.writerows(records)
         return text.getvalue()
+
+
+def _read_row(stored: dict[str, Any], path: str | os.PathLike[str]) -> Row:
+    row = Row(**stored)
+    for field in dataclasses.fields(Row):
+        value = getattr(row, field.name)
+        if value is not None and field.type in (int | None, float | None):
+            if type(value) not in (int, float) or not math.isfinite(value):
+                raise InputError(f"{path}: {field.name} of {row.design} is {value!r}, not a number")
+    return row
 
 
 def _cell(value: object) -> object:

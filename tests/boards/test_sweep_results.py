@@ -61,8 +61,9 @@ def test_version_1_results_open_whole_and_can_be_drawn_again(tmp_path):
         ("[" * 100_000, "damaged"),
         ('{"format": "fallcore-sweep", "format_version": 1}', "damaged"),
         ('{"format": "fallcore-sweep", "format_version": 2}', "upgrade"),
+        (VERSION_1.read_text().replace('"dsps": 2', '"dsps": "n/a"'), "dsps of tiny is 'n/a'"),
     ],
-    ids=["empty", "other", "deep", "cut", "later"],
+    ids=["empty", "other", "deep", "cut", "later", "text"],
 )
 def test_other_files_are_refused(tmp_path, content, cause):
     (tmp_path / "sweep.json").write_text(content)
