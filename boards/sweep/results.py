@@ -113,9 +113,9 @@ def _read_row(stored: dict[str, Any], path: str | os.PathLike[str]) -> Row:
     row = Row(**stored)
     for field in dataclasses.fields(Row):
         value = getattr(row, field.name)
-        if value is not None and field.type in (int | None, float | None):
-            if type(value) not in (int, float) or not math.isfinite(value):
-                raise InputError(f"{path}: {field.name} of {row.design} is {value!r}, not a number")
+        is_figure = value is not None and field.type in (int | None, float | None)
+        if is_figure and not (type(value) in (int, float) and math.isfinite(value)):
+            raise InputError(f"{path}: {field.name} of {row.design} is {value!r}, not a number")
     return row
 
 
