@@ -6,6 +6,7 @@ from .convolution import Convolution
 from .design import PRESETS, Design
 from .fractal import FractalDimension
 from .framer import Framer
+from .front_end import FrontEnd
 from .logarithm import Logarithm
 from .magnitude import Magnitude
 from .moments import Moments
@@ -22,6 +23,7 @@ __all__ = [
     "Design",
     "FractalDimension",
     "Framer",
+    "FrontEnd",
     "Logarithm",
     "Magnitude",
     "Moments",
