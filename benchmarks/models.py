@@ -1,6 +1,7 @@
 """The results page's table of the shipped models: accuracy, false alarms, bytes and clocks."""
 
 import argparse
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -43,7 +44,9 @@ def clocks(model: Model, config: SocConfig) -> str:
     if config is UP5K:
         return "no gyroscope"
     samples = np.hstack([wearer.samples, wearer.gyroscope])[impact - 300 : impact + 200]
-    load = time_protection(model, config, samples).load
+    # The timer needs some warning to come, and the work is the same at any threshold.
+    eager = replace(model, rules=(model.rules[0], model.rules[1]._replace(threshold=-(2**30))))
+    load = time_protection(eager, config, samples).load
     return f"{load * config.clock_hz * STEP / SENSOR_RATE_HZ:,.0f}"
 
 
