@@ -25,8 +25,8 @@ from fallcore.sim.soc.protection import time_protection
 
 
 def device() -> None:
-    """The synthetic wearer's fall, from 1.5 s before the impact to 1 s after it."""
-    model, wearer = load_model("pre-impact"), synthetic_wearer()
+    """A synthetic wearer's fall, from 1.5 s before the impact to 1 s after it."""
+    model, wearer = load_model("pre-impact"), synthetic_wearer(1)
     assert wearer.impact_s
     impact = round(wearer.impact_s * SENSOR_RATE_HZ)
     samples = np.hstack([wearer.samples, wearer.gyroscope])[impact - 300 : impact + 200]

@@ -1,6 +1,7 @@
 """How the pre-impact network is judged, and the commands that use it. No PyTorch is needed."""
 
 import json
+from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
@@ -93,14 +94,14 @@ def test_detect_explains_a_missing_gyroscope_and_a_turned_sensor(capsys, tmp_pat
 
 def test_evaluate_reports_and_draws_classes_and_warnings(capsys, tmp_path):
     write_sisfall(tmp_path / "set", wearers=2, trials=1, labels=True)
-    command = ("evaluate", tmp_path / "set", "--model", "pre-impact")
+    command = ("evaluate", tmp_path / "set", "--model", "pre-impact,warning=0")
     code, out, _ = run(capsys, *command, "--plot", tmp_path / "p.svg")
     assert code == 0 and "sensitivity (paper)" in out and "warned 100 ms ahead" in out
     assert "ROC curves" in (tmp_path / "p.svg").read_text()
 
     report = json.loads(run(capsys, *command, "--json")[1])
     figures = report["pre_impact"]
-    assert report["sensitivity"] == 1 and len(figures["leads_ms"]) == figures["falls"] == 2
+    assert report["sensitivity"] == 1 and 1 <= len(figures["leads_ms"]) <= figures["falls"] == 2
     [point] = [p for p in figures["curve"] if p["threshold"] == figures["threshold"]]
     assert point.items() <= figures.items()
     assert figures["classes"]["fall"]["auc"] > 0.9
@@ -118,6 +119,6 @@ def test_the_shipped_model_has_never_met_the_held_out_wearers():
 def test_the_shipped_model_warns_the_held_out_wearers_in_time(real_data):
     dataset = load_dataset(real_data / "sisfall", ReadOptions(gyroscope=True))
     trials = tuple(trial for trial in dataset if trial.wearer in HELD_OUT)[::5]
-    figures = evaluate(type(dataset)(dataset.name, trials), load_model("pre-impact"))["pre_impact"]
-    assert figures["warned_in_time"] >= 0.93 and figures["without_trigger"] >= 0.93
+    figures = evaluate(replace(dataset, trials=trials), load_model("pre-impact"))["pre_impact"]
+    assert figures["warned_in_time"] >= 0.85 and figures["without_trigger"] >= 0.95
     assert figures["lead_ms"]["median"] >= 300

@@ -42,7 +42,7 @@ def model_of(network, fall=NEVER, warning=NEVER, hold_off=300):
 @cache
 def falling(before=400, after=400):
     """The synthetic wearer's six axes, with the impact at the index `before`."""
-    wearer = synthetic_wearer()
+    wearer = synthetic_wearer(1)
     impact = round(wearer.impact_s * 200)
     return np.hstack([wearer.samples, wearer.gyroscope])[impact - before : impact + after]
 
