@@ -1,7 +1,5 @@
 """What differs between FPGA families: the tools' options, and how a program gets into ROM."""
 
-import re
-import struct
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,6 +12,7 @@ from ..hdl.soc.config import SocConfig
 from ..hdl.soc.flash_loader import PROGRAM_OFFSET, flash_contents
 from ..hdl.soc.memories import placeholder
 from . import targets, toolchain
+from .ecp5_rom import swap_rom
 
 ROUTED = "routed.txt"
 """The routed design, in the family's text format."""
@@ -46,24 +45,9 @@ def _pack_ice40(folder: Path, program: bytes, config: SocConfig) -> bytes:
 
 def _pack_ecp5(folder: Path, program: bytes, config: SocConfig) -> bytes:
     old, new = placeholder(config.rom_bytes), program.ljust(config.rom_bytes, b"\0")
-    for name, content in (("old.hex", old), ("new.hex", new)):
-        (folder / name).write_text(
-            "".join(f"{w:08x}\n" for (w,) in struct.iter_unpack("<I", content))
-        )
-    swap = ["--input", ROUTED, "--output", "top.config", "--from", "old.hex", "--to", "new.hex"]
-    toolchain.run("ecpbram", swap, folder)
-
-    # ecpbram says nothing if it finds only part of the placeholder, or none.
-    before, after = (_block_ram_ones(folder / name) for name in (ROUTED, "top.config"))
-    if after - before != int.from_bytes(new).bit_count() - int.from_bytes(old).bit_count():
-        raise ToolError("ecpbram did not put the whole program into the routed design's ROM")
+    (folder / "top.config").write_text(swap_rom((folder / ROUTED).read_text(), old, new))
     toolchain.run("ecppack", ["--compress", "--input", "top.config", "--bit", "top.bit"], folder)
     return (folder / "top.bit").read_bytes()
-
-
-def _block_ram_ones(path: Path) -> int:
-    blocks = re.findall(r"^\.bram_init \d+\n([0-9a-f\s]*)", path.read_text(), re.MULTILINE)
-    return sum(int(word, 16).bit_count() for block in blocks for word in block.split())
 
 
 _ICE40 = Family(

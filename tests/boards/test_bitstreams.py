@@ -1,5 +1,6 @@
 import json
 import re
+import struct
 from dataclasses import replace
 from pathlib import Path
 
@@ -7,13 +8,15 @@ import pytest
 
 from fallcore.boards import bitstream, layout, toolchain
 from fallcore.boards.catalogue import all_boards, find_board
-from fallcore.boards.families import ROUTED, family_of
+from fallcore.boards.ecp5_rom import swap_rom
+from fallcore.boards.families import ROUTED
 from fallcore.firmware.device import compile_device
 from fallcore.firmware.device.manual import manual_tables
 from fallcore.golden.errors import InputError, ToolError
 from fallcore.golden.model import load_model
 from fallcore.hdl.soc.config import ECP5, UP5K
 from fallcore.hdl.soc.flash_loader import PROGRAM_OFFSET, flash_contents
+from fallcore.hdl.soc.memories import placeholder
 from support.commands import run
 from support.tools import fake_tool
 
@@ -95,11 +98,27 @@ def test_a_design_that_is_too_slow_or_large_gives_no_bitstream(
         assert not list((tmp_path / "out").iterdir())
 
 
-def test_a_rom_that_ecpbram_does_not_find_is_an_error(tmp_path, monkeypatch):
-    (tmp_path / ROUTED).write_text(".bram_init 3\n1ff 000 0a5\n")
-    monkeypatch.setenv("ECPBRAM", fake_tool(tmp_path, f"cp {ROUTED} top.config"))
-    with pytest.raises(ToolError, match="whole program"):
-        family_of(find_board("ulx3s-25f").platform()).pack(tmp_path, b"program", ECP5)
+def blocks_of_512_words(*contents):
+    """As nextpnr lists block RAMs whose ports are 36 bits wide."""
+    text = ""
+    for number, content in enumerate(contents):
+        words = [word for (word,) in struct.iter_unpack("<I", content)]
+        cells = [f"{word >> shift & 0x1FF:03x}" for word in words for shift in (0, 9, 18, 27)]
+        rows = "".join(" ".join(cells[at : at + 8]) + "\n" for at in range(0, 2048, 8))
+        text += f".bram_init {number}\n{rows}\n"
+    return text
+
+
+def test_a_program_replaces_the_whole_placeholder_and_nothing_else():
+    old, new, other = (
+        placeholder(4096),
+        bytes(n * n // 7 % 256 for n in range(4096)),
+        b"\x5a\x01" * 1024,
+    )
+    design = blocks_of_512_words(old[2048:], other, old[:2048])
+    assert swap_rom(design, old, new) == blocks_of_512_words(new[2048:], other, new[:2048])
+    with pytest.raises(ToolError, match="only 32 of its ROM's 64 parts"):
+        swap_rom(blocks_of_512_words(old[:2048], other), old, new)
 
 
 @pytest.mark.parametrize(
@@ -145,7 +164,7 @@ def test_a_bitstream_meets_timing_and_a_new_model_needs_no_routing(
     tools, run_tool = [], toolchain.run
     monkeypatch.setattr(toolchain, "run", lambda *a: tools.append(a[0]) or run_tool(*a))
     second = run(capsys, "build", "--board", name, "-o", tmp_path / "b", "--model", "fractal-lda")
-    assert second.status == 0 and set(tools) <= {"icepack", "ecpbram", "ecppack"}
+    assert second.status == 0 and set(tools) <= {"icepack", "ecppack"}
 
     a, b = ((tmp_path / folder / first["bitstream"]).read_bytes() for folder in "ab")
     assert a != b
