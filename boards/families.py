@@ -62,8 +62,6 @@ _ICE40 = Family(
     routing=lambda platform: [
         f"--{platform.device.removeprefix('iCE40').lower()}",
         *("--package", platform.package.lower(), "--pcf", "top.pcf", "--asc", ROUTED),
-        # The UP5K is nearly full and has time to spare, so short wires matter more than fast ones.
-        "--no-tmdriv",
     ],
     constraints="top.pcf",
     resources={

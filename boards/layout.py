@@ -17,7 +17,9 @@ from .reports import Routing, read_nextpnr
 
 log = logging.getLogger(__name__)
 
-_SEEDS = (1, 2, 3)
+# The first try aims only at short wires: that is much quicker, it suits the nearly full UP5K, and
+# it usually meets the clock. The others weigh timing.
+_TRIES = (("--no-tmdriv", "--seed", "1"), ("--seed", "2"), ("--seed", "3"))
 # Yosys heeds `no_rw_check` only on read ports that it infers from Verilog, so we pass it on to
 # Amaranth's. The library's FIFO has no place for the attribute, and never collides either.
 _NO_COLLISIONS = (
@@ -86,12 +88,10 @@ def lay_out(board: Board) -> Layout:
 
 def _route(board: Board, router: str, arguments: list[str], folder: Path) -> None:
     wanted, best = board.soc.clock_hz / 1e6, 0.0
-    for seed in _SEEDS:
-        log.info("placing and routing for %g MHz, with seed %d", wanted, seed)
+    for number, options in enumerate(_TRIES, start=1):
+        log.info("placing and routing for %g MHz, try %d of %d", wanted, number, len(_TRIES))
         try:
-            output = toolchain.run(
-                router, [*arguments, "--seed", str(seed), "--timing-allow-fail"], folder
-            )
+            output = toolchain.run(router, [*arguments, *options, "--timing-allow-fail"], folder)
         except toolchain.ToolFailed as failure:
             if overflow := read_nextpnr(failure.log).overflow:
                 raise ToolError(f"the SoC does not fit the {board.name}: it {overflow}") from None

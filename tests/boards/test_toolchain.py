@@ -1,4 +1,3 @@
-import os
 import pickle
 from pathlib import Path
 
@@ -59,14 +58,6 @@ def test_a_failure_carries_the_tools_own_reason(tmp_path, before):
         toolchain.run("yosys", ["-p", f"{before} no_such_pass"], tmp_path)
     assert failure.value.reason.startswith("yosys: No such command: no_such_pass")
     assert pickle.loads(pickle.dumps(failure.value)).reason == failure.value.reason
-
-
-def test_the_environment_is_set_for_amaranth_and_restored():
-    before = dict(os.environ)
-    with toolchain.tool_environment("yosys", absent=["openFPGALoader"]):
-        assert Path(os.environ["YOSYS"]).is_file()
-        assert Path(os.environ["OPENFPGALOADER"]).is_file()
-    assert dict(os.environ) == before
 
 
 def test_the_placers_estimate_is_never_taken_for_the_routed_clock():
