@@ -46,7 +46,7 @@ class PreImpact(ResumableMethod):
     recurrent: str = "lstm"
     dropout: float = 0.1
     rotation: float = 25.0
-    steps: int = 8000
+    steps: int = 14000
     batch: int = 64
     learning_rate: float = 0.008
 

@@ -72,7 +72,11 @@ def _class_offsets(hearings: Sequence[Hearing]) -> np.ndarray:
 
 
 def _warning_threshold(hearings: Sequence[Hearing]) -> tuple[int, Figures]:
-    """The threshold that leaves the most room on the tightest of three goals."""
+    """The middle of the thresholds that meet all three goals; if none does, the nearest miss.
+
+    A few wearers leave the figures nearly flat across that range, so its best point is mostly
+    chance, while its middle leaves room on both sides for wearers who differ.
+    """
     trials = [h.trial for h in hearings]
 
     def room(candidate: tuple[int, Figures]) -> list[float]:
@@ -82,11 +86,12 @@ def _warning_threshold(hearings: Sequence[Hearing]) -> tuple[int, Figures]:
         rooms.append((figures["lead_ms"]["median"] - GOAL_LEAD_MS) / 100)
         return [*sorted(rooms), -abs(threshold)]
 
-    candidates = (
+    candidates = [
         (threshold, warning_figures(trials, [h.warnings_s(threshold) for h in hearings]))
         for threshold in _THRESHOLDS.tolist()
-    )
-    return max(candidates, key=room)
+    ]
+    meeting = [candidate for candidate in candidates if room(candidate)[0] >= 0]
+    return meeting[len(meeting) // 2] if meeting else max(candidates, key=room)
 
 
 def _fall_threshold(hearings: Sequence[Hearing]) -> int:

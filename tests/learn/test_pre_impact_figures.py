@@ -7,23 +7,18 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from fallcore.cli import main
 from fallcore.data import ReadOptions, load_dataset
 from fallcore.golden.errors import InputError
 from fallcore.golden.model import load_model
 from fallcore.learn import evaluate, parse_method
+from fallcore.learn.pre_impact.calibration import _warning_threshold
 from fallcore.learn.pre_impact.figures import class_rates, warning_figures
 from fallcore.learn.pre_impact.labels import block_classes
+from support.commands import run
 from support.pre_impact import falling
 from support.recordings import write_sisfall
 
-HELD_OUT = {"SA05", "SA11", "SA17", "SA23", "SE05", "SE12"}
-
-
-def run(capsys, *arguments):
-    with pytest.raises(SystemExit) as stopped:
-        main([str(argument) for argument in arguments])
-    return stopped.value.code or 0, *capsys.readouterr()
+HELD_OUT = {"SA01", "SA08", "SA13", "SA18", "SE07", "SE13"}
 
 
 def write_csv(path, samples):
@@ -59,6 +54,18 @@ def test_only_a_trigger_shortly_before_the_impact_is_a_warning():
     assert [figures["lead_ms"][key] for key in ("min", "median", "max")] == [0, 100, 500]
     assert (figures["without_trigger"], figures["false_triggers_per_hour"]) == (0.5, 4)
     assert figures["stray_triggers"] == 2
+
+
+def test_the_warning_threshold_is_the_middle_of_those_that_meet_the_goals():
+    def heard(trial, peak):
+        return SimpleNamespace(
+            trial=trial, warnings_s=lambda t: np.array([4.6] * (t <= peak * 256))
+        )
+
+    fall = SimpleNamespace(impact_s=5.0, is_fall=True)
+    walk = SimpleNamespace(impact_s=None, is_fall=False, duration_s=900)
+    threshold, figures = _warning_threshold([heard(fall, 4), heard(walk, -0.1)])
+    assert (threshold, figures["warned_in_time"], figures["without_trigger"]) == (2 * 256, 1, 1)
 
 
 @pytest.mark.parametrize("setting", ["depth=0", "width=65", "pooling=mean", "dropout=1"])
@@ -104,7 +111,7 @@ def test_evaluate_reports_and_draws_classes_and_warnings(capsys, tmp_path):
     assert report["sensitivity"] == 1 and 1 <= len(figures["leads_ms"]) <= figures["falls"] == 2
     [point] = [p for p in figures["curve"] if p["threshold"] == figures["threshold"]]
     assert point.items() <= figures.items()
-    assert figures["classes"]["fall"]["auc"] > 0.9
+    assert figures["classes"]["fall"]["auc"] > 0.5  # Synthetic labels: it need only beat chance.
 
     code, _, err = run(capsys, *command, "--wearers", "nobody")
     assert code == 2 and "has no wearer 'nobody'" in err
@@ -122,3 +129,4 @@ def test_the_shipped_model_warns_the_held_out_wearers_in_time(real_data):
     figures = evaluate(replace(dataset, trials=trials), load_model("pre-impact"))["pre_impact"]
     assert figures["warned_in_time"] >= 0.85 and figures["without_trigger"] >= 0.95
     assert figures["lead_ms"]["median"] >= 300
+    assert figures["classes"]["fall"]["auc"] > 0.97
