@@ -109,7 +109,7 @@ def test_the_bank_proof_finds_a_bank_on_the_wrong_row(tmp_path):
 
 
 def never_reads_a_word_being_written(folder, *, overlap):
-    """A short transform, so that the solver can follow it into a third window under any stalls."""
+    """A short transform, so that the solver can follow it for the time of two windows."""
     design = FAST.replace(wavelet="haar", levels=2, lanes=2, overlap=overlap, multipliers="dsp")
     m = Module()
     m.submodules.transform = transform = wavelet.WaveletTransform(design, length=8)
