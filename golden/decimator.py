@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .errors import InputError
+from .features import as_counts
 from .formats import RATE_HZ, SENSOR_RATE_HZ
 
 TAPS = 64
@@ -94,11 +95,7 @@ def as_samples(samples: ArrayLike) -> np.ndarray:
     array = np.asarray(samples)
     if array.ndim != 2 or array.shape[1] != 3:
         raise InputError(f"samples must have the shape (n, 3), not {array.shape}")
-    if array.dtype.kind not in "iu":
-        raise InputError(f"samples must be integers, 256 counts per g, not {array.dtype}")
-    if array.dtype != np.int16 and array.size and (array.min() < -32768 or array.max() > 32767):
-        raise InputError(f"samples must fit 16 signed bits, not {array.min()} to {array.max()}")
-    return array.astype(np.int16, copy=False)
+    return as_counts(array, "samples")
 
 
 class Decimator:

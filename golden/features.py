@@ -30,8 +30,13 @@ def as_windows(windows: ArrayLike) -> np.ndarray:
     array = np.asarray(windows)
     if array.ndim != 3 or array.shape[1:] != (WINDOW, 3):
         raise InputError(f"windows must have the shape (n, {WINDOW}, 3), not {array.shape}")
+    return as_counts(array, "windows")
+
+
+def as_counts(array: np.ndarray, name: str) -> np.ndarray:
+    """Check that `array` holds sensor counts, and give them as int16."""
     if array.dtype.kind not in "iu":
-        raise InputError(f"windows must be integers, 256 counts per g, not {array.dtype}")
+        raise InputError(f"{name} must be integers, 256 counts per g, not {array.dtype}")
     if array.dtype != np.int16 and array.size and (array.min() < -32768 or array.max() > 32767):
         raise InputError(f"samples must fit 16 signed bits, not {array.min()} to {array.max()}")
     return array.astype(np.int16, copy=False)
