@@ -69,7 +69,8 @@ def lay_out(board: Board) -> Layout:
     arguments = [*family.routing(platform), "--json", "top.json", "--freq", f"{megahertz:g}"]
     files = design_files(board)
     tools = map(toolchain.identity, ("yosys", family.router))
-    folder = cache_folder("layouts") / f"{board.name}-{digest(*files.values(), *arguments, *tools)}"
+    key = digest(*files.values(), *arguments, repr(_TRIES), *tools)
+    folder = cache_folder("layouts") / f"{board.name}-{key}"
     finished = folder / "routed.log"
 
     with FileLock(folder.with_suffix(".lock")):
