@@ -15,7 +15,7 @@ from fallcore.golden.detector import Detector
 from fallcore.golden.events import SCORE_FRACTION
 from fallcore.golden.formats import SENSOR_RATE_HZ
 from fallcore.golden.methods.pre_impact import Ensemble
-from fallcore.golden.methods.pre_impact_layers import CLASSES, INPUT_COUNTS, STEP, WARNING
+from fallcore.golden.methods.pre_impact_layers import CLASSES, STEP, WARNING
 from fallcore.golden.model import load_model
 from fallcore.hdl.soc.config import ECP5
 from fallcore.learn.methods.pre_impact import PreImpact
@@ -51,20 +51,15 @@ def quantisation(sisfall: str, model_name: str, checkpoint: str) -> None:
     model = load_model(model_name)
     assert isinstance(model.classifier, Ensemble)
     torch.set_num_threads(1)
-    network = Network(PreImpact(**model.training["settings"])).eval().requires_grad_(False)
+    network = Network(PreImpact(**model.training["settings"]))
     weights = {f"network.{name}": value.numpy() for name, value in network.state_dict().items()}
     restore_arrays(Path(checkpoint), weights)
     weights["network.outputs.bias"][: len(CLASSES)] += model.training["class_offsets"]
 
-    def unrounded(samples: np.ndarray) -> np.ndarray:
-        whole = samples[: len(samples) // STEP * STEP] / INPUT_COUNTS
-        outputs, _ = network(torch.tensor(whole[None], dtype=torch.float32), network.rest(1))
-        return outputs[0].numpy() * 2**SCORE_FRACTION
-
     dataset = load_dataset(sisfall, ReadOptions(gyroscope=True))
     trials = [trial for trial in dataset if trial.wearer not in model.training["wearers"]]
     columns, scores = [], []
-    for run in (unrounded, scorer(model.classifier)):
+    for run in (network.scores, scorer(model.classifier)):
         hearings = [hear(trial, run) for trial in trials]
         classes = class_figures(hearings)
         assert classes

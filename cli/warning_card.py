@@ -6,7 +6,7 @@ from rich import box
 from rich.table import Table
 
 from ..learn.metrics import Figures
-from ..learn.pre_impact.figures import IN_TIME_MS
+from ..learn.pre_impact.figures import IN_TIME_MS, PAPER
 from .console import spelt, stdout
 
 
@@ -15,6 +15,10 @@ def print_warnings(figures: Figures) -> None:
     if classes := figures["classes"]:
         headings = ("class", "blocks", "sensitivity (paper)", "specificity (paper)", "accuracy")
         console.print("", _table((*headings, "ROC area"), map(_class_row, classes.items())))
+        late = figures["classes_with_late_alerts"].values()
+        rates = [f"{key} {' / '.join(spelt(each[key], '.3f') for each in late)}" for key in PAPER]
+        console.print("\nif the alert labels after an impact count as pre-fall too")
+        console.print(f"  {', '.join(rates)}", soft_wrap=True)
     if figures["curve"]:
         titles = ("pre-fall threshold", "warned in time", "median lead", "without trigger")
         console.print("", _table((*titles, "triggers/h"), map(_curve_row, figures["curve"])))

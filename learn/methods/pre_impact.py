@@ -2,58 +2,66 @@
 
 import logging
 from collections.abc import Callable, Sequence
-from dataclasses import asdict, dataclass
+from concurrent.futures import Executor
+from dataclasses import asdict, dataclass, replace
+from itertools import repeat
 from pathlib import Path
-from typing import ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
 from ...data import Trial
 from ...golden.errors import InputError, require_extra
-from ...golden.methods.pre_impact import CHOICES, SIZES
+from ...golden.methods.pre_impact import CHOICES, SIZES, Ensemble
 from ...golden.model import Model
-from ..pre_impact.calibration import calibrate
+from ..pre_impact.calibration import calibrate, class_offsets
 from ..pre_impact.checkpoint import Checkpoint
-from ..pre_impact.labels import UNKNOWN, Stretch, stretches
+from ..pre_impact.figures import hear, scorer
+from ..pre_impact.labels import lessons
 from ..pre_impact.quantisation import quantise
 from ..training import quiet, wearer_folds
 from .base import ResumableMethod
 
+if TYPE_CHECKING:
+    from ..pre_impact.fitting import Fitting
+
 log = logging.getLogger(__name__)
 
-VALIDATION_FOLDS = 5
-"""One wearer in this many is kept out of the fitting, to set the thresholds."""
-SAVE_STEPS = 200
+TURN_STEPS, SAVE_STEPS, LOG_STEPS = 20, 200, 1000
+"""How often progress is reported, the checkpoint saved, and the loss logged."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class PreImpact(ResumableMethod):
     """`depth` blocks of `width` channels feed, for each class, `layers` layers of `units`.
 
-    `rotation` is the largest turn of the sensor in training, in degrees.
+    `rotation` is the largest turn of the sensor in training, in degrees. The network learns from
+    every wearer. Beside it, one more for each of `folds` learns without that fold's wearers, and
+    what these make of the wearers that they have not met sets the thresholds.
     """
 
     name: ClassVar[str] = "pre-impact"
     gyroscope: ClassVar[bool] = True
 
-    depth: int = 3
-    width: int = 16
+    depth: int = 5
+    width: int = 24
     layers: int = 2
     units: int = 16
     convolution: str = "separable"
     pooling: str = "max"
     activation: str = "swish"
     recurrent: str = "lstm"
-    dropout: float = 0.1
+    dropout: float = 0.3
     rotation: float = 25.0
-    steps: int = 14000
+    steps: int = 5000
     batch: int = 64
     learning_rate: float = 0.008
+    folds: int = 3
 
     def __post_init__(self) -> None:
         self.require(**{name: (1, most) for name, most in SIZES.items()})
         self.require(dropout=(0, 0.9), rotation=(0, 180), learning_rate=(1e-6, 0.1))
-        self.require(steps=(1, 10_000_000), batch=(2, 1024))
+        self.require(steps=(1, 10_000_000), batch=(2, 1024), folds=(2, 10))
         for name, options in CHOICES.items():
             if (value := getattr(self, name)) not in options:
                 raise InputError(
@@ -84,45 +92,76 @@ class PreImpact(ResumableMethod):
                 "pre-impact needs falls by at least two wearers: one to learn from, and one to "
                 "set its thresholds on; add wearers"
             )
-        folds = min(VALIDATION_FOLDS, len({trial.wearer for trial in prepared}))
-        wearers = wearer_folds(prepared, folds, seed)[0]
-        learnt = [s for trial in prepared if trial.wearer not in wearers for s in stretches(trial)]
-        if all((stretch.labels == UNKNOWN).all() for stretch in learnt):
+        if all(trial.labels is None for trial in prepared):
             raise InputError(
                 "pre-impact learns from a label for each sample, and this data set has none; put "
                 "SisFall_enhanced or SisFall_temporally_annotated beside SisFall_dataset"
             )
-        weights = self._learn(learnt, seed, lambda done: progress(0.97 * done, 1), checkpoint)
-        validation = [trial for trial in prepared if trial.wearer in wearers]
-        return calibrate(quantise(self, weights), validation)
+        count = min(self.folds, len({trial.wearer for trial in prepared}))
+        folds = wearer_folds(prepared, count, seed)
+        groups = [prepared] + [[t for t in prepared if t.wearer not in fold] for fold in folds]
+
+        from ..pre_impact.fitting import Fitting, workers
+
+        with workers() as pool:
+            taught = [lessons(group) for group in groups]
+            fittings = [Fitting(self, each, seed) for each in taught]
+            settings = asdict(self) | {"seed": seed}
+            saved = Checkpoint(checkpoint, settings, taught[0]) if checkpoint else None
+            self._learn(fittings, pool, saved, lambda share: progress(0.95 * share, 1))
+            log.info("setting the thresholds")
+            finished = pool.map(self._finish, fittings, groups)
+            (network, *scouts), (offsets, *_) = zip(*finished, strict=True)
+        validation = [
+            hear(trial, scorer(scout))
+            for scout, fold in zip(scouts, folds, strict=True)
+            for trial in prepared
+            if trial.wearer in fold
+        ]
+        model = calibrate(network, validation)
+        return replace(model, training=model.training | {"class_offsets": offsets.tolist()})
 
     def _learn(
         self,
-        learnt: Sequence[Stretch],
-        seed: int,
+        fittings: Sequence["Fitting"],
+        pool: Executor,
+        checkpoint: Checkpoint | None,
         progress: Callable[[float], None],
-        path: Path | None,
-    ) -> dict[str, np.ndarray]:
-        from ..pre_impact.fitting import Fitting, isolated
+    ) -> None:
+        """The networks keep in step, so that one checkpoint holds them all."""
 
-        with isolated():
-            fitting = Fitting(self, learnt, seed)
-            checkpoint = path and Checkpoint(path, asdict(self) | {"seed": seed}, learnt)
-            if checkpoint and (done := checkpoint.restore(fitting.arrays())):
-                log.info("resuming from %s at step %d of %d", path, done, self.steps)
-                fitting.done = done
-            losses = []
-            while fitting.done < self.steps:
-                losses.append(fitting.step())
-                if not np.isfinite(losses[-1]):
-                    raise InputError("the training has diverged; lower the setting learning_rate")
-                if checkpoint and (fitting.done % SAVE_STEPS == 0 or fitting.done == self.steps):
-                    checkpoint.save(fitting.arrays(), fitting.done)
-                if fitting.done % max(self.steps // 20, SAVE_STEPS) == 0:
-                    log.info("step %d of %d: loss %.3f", fitting.done, self.steps, np.mean(losses))
-                    losses.clear()
-                progress(fitting.done / self.steps)
-            return {name: value.numpy() for name, value in fitting.network.state_dict().items()}
+        def arrays() -> dict[str, np.ndarray]:
+            return {
+                f"fold{index}.{name}" if index else name: array
+                for index, fitting in enumerate(fittings)
+                for name, array in fitting.arrays().items()
+            }
+
+        def advance(fitting: "Fitting", numbers: range) -> list[float]:
+            return [fitting.step(number) for number in numbers]
+
+        done, losses = 0, []
+        if checkpoint and (done := checkpoint.restore(arrays())):
+            log.info("resuming from %s at step %d of %d", checkpoint.path, done, self.steps)
+        while done < self.steps:
+            numbers = range(done, min(done + TURN_STEPS, self.steps))
+            losses += list(pool.map(advance, fittings, repeat(numbers)))
+            if not np.isfinite(losses[-len(fittings) :]).all():
+                raise InputError("the training has diverged; lower the setting learning_rate")
+            done = numbers.stop
+            if checkpoint and (done % SAVE_STEPS == 0 or done == self.steps):
+                checkpoint.save(arrays(), done)
+            if done % LOG_STEPS == 0:
+                log.info("step %d of %d: loss %.3f", done, self.steps, np.mean(losses))
+                losses.clear()
+            progress(done / self.steps)
+
+    def _finish(self, fitting: "Fitting", trials: Sequence[Trial]) -> tuple[Ensemble, np.ndarray]:
+        """The integer network, and the offsets that its classes were given."""
+        offsets = class_offsets([hear(trial, fitting.network.scores) for trial in trials])
+        weights = {name: np.array(v.numpy()) for name, v in fitting.network.state_dict().items()}
+        weights["outputs.bias"][: len(offsets)] += offsets
+        return quantise(self, weights), offsets
 
 
 METHOD = PreImpact

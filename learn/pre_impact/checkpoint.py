@@ -25,13 +25,13 @@ class Checkpoint:
     def __init__(
         self, path: Path, settings: Mapping[str, Any], stretches: Sequence[Stretch]
     ) -> None:
-        self._path = path
+        self.path = path
         parts = (digest(s.samples.tobytes(), s.labels.tobytes(), str(s.impact)) for s in stretches)
         self._identity = {**settings, "recordings": digest(*parts)}
 
     def save(self, arrays: Mapping[str, Any], done: int) -> None:
         header = {"format": FORMAT, "version": VERSION, "done": done, "training": self._identity}
-        with replacing(self._path) as temporary:
+        with replacing(self.path) as temporary:
             with temporary.open("wb") as file:
                 np.savez(file, **arrays)
             with zipfile.ZipFile(temporary, "a") as archive:
@@ -39,16 +39,16 @@ class Checkpoint:
 
     def restore(self, arrays: Mapping[str, np.ndarray]) -> int:
         """Fill `arrays` from the file, if there is one, and return the steps done."""
-        if not self._path.exists():
+        if not self.path.exists():
             return 0
-        header = restore_arrays(self._path, {})
+        header = restore_arrays(self.path, {})
         for key, value in self._identity.items():
             if header["training"].get(key) != value:
                 raise InputError(
-                    f"{self._path} is the checkpoint of another training (the difference: {key}); "
+                    f"{self.path} is the checkpoint of another training (the difference: {key}); "
                     "delete it, or name another with --checkpoint"
                 )
-        return restore_arrays(self._path, arrays)["done"]
+        return restore_arrays(self.path, arrays)["done"]
 
 
 def restore_arrays(path: Path, arrays: Mapping[str, np.ndarray]) -> dict[str, Any]:

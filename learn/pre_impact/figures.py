@@ -35,6 +35,8 @@ class Hearing:
     times_s: np.ndarray
     scores: np.ndarray
     classes: np.ndarray
+    late_classes: np.ndarray
+    """The classes if the alert labels after an impact count as well."""
     on_grid: np.ndarray
     """True for the paper's blocks, which overlap by half."""
 
@@ -48,11 +50,12 @@ class Hearing:
 def hear(trial: Trial, network: Callable[[np.ndarray], np.ndarray]) -> Hearing:
     """`network` gives the five scores for each whole step of an unbroken stream."""
     parts = []
-    for segment, stretch in zip(trial.segments, stretches(trial), strict=True):
+    both = stretches(trial), stretches(trial, late_alerts=True)
+    for segment, stretch, late in zip(trial.segments, *both, strict=True):
         ends = np.arange(STEP - 1, len(stretch.samples), STEP)
         times_s, on_grid = segment.start_s + ends / SENSOR_RATE_HZ, (ends + 1) % (BLOCK // 2) == 0
-        scores = network(stretch.samples)
-        parts.append((times_s, scores, block_classes(stretch.labels, ends), on_grid))
+        classes = [block_classes(each.labels, ends) for each in (stretch, late)]
+        parts.append((times_s, network(stretch.samples), *classes, on_grid))
     return Hearing(trial, *map(np.concatenate, zip(*parts, strict=True)))
 
 
@@ -75,6 +78,7 @@ def report(
         "by_activity": {},
         "curve": [],
         "classes": None,
+        "classes_with_late_alerts": None,
     }
     for activity in sorted({trial.activity for trial in trials}):
         rows = [row for row, trial in enumerate(trials) if trial.activity == activity]
@@ -93,7 +97,10 @@ def report(
         moved = [r._replace(threshold=r.threshold + int(offset * 2**SCORE_FRACTION)) for r in rules]
         times = [h.warnings_s(*rule[1:]) for h, rule in zip(hearings, moved, strict=True)]
         figures["curve"].append({"threshold": _real(moved), **warning_figures(trials, times)})
-    return figures | {"classes": class_figures(hearings)}
+    return figures | {
+        "classes": class_figures(hearings),
+        "classes_with_late_alerts": class_figures(hearings, late_alerts=True),
+    }
 
 
 def leads_ms(trials: Sequence[Trial], warnings_s: Sequence[np.ndarray]) -> np.ndarray:
@@ -133,13 +140,21 @@ def warning_figures(trials: Sequence[Trial], warnings_s: Sequence[np.ndarray]) -
     }
 
 
-def class_figures(hearings: Sequence[Hearing]) -> Figures | None:
+def blocks(
+    hearings: Sequence[Hearing], *, late_alerts: bool = False
+) -> tuple[np.ndarray, np.ndarray]:
+    """The class of each of the paper's blocks that has labels, and its three scores."""
+    truth = np.concatenate([h.late_classes if late_alerts else h.classes for h in hearings])
+    scores = np.concatenate([h.scores[:, : len(CLASSES)] for h in hearings])
+    kept = np.concatenate([h.on_grid for h in hearings]) & (truth != UNKNOWN)
+    return truth[kept], scores[kept]
+
+
+def class_figures(hearings: Sequence[Hearing], *, late_alerts: bool = False) -> Figures | None:
     """Each block is given the class with the highest score. None if no block has labels."""
-    kept = np.concatenate([h.on_grid & (h.classes != UNKNOWN) for h in hearings])
-    if not kept.any():
+    truth, scores = blocks(hearings, late_alerts=late_alerts)
+    if not len(truth):
         return None
-    truth = np.concatenate([h.classes for h in hearings])[kept]
-    scores = np.concatenate([h.scores[:, : len(CLASSES)] for h in hearings])[kept]
     matrix = confusion(truth, scores)
     figures: dict[str, Any] = {}
     for index, name in enumerate(CLASSES):
@@ -151,9 +166,14 @@ def class_figures(hearings: Sequence[Hearing]) -> Figures | None:
                 for key, values in class_rates(matrix).items()
             },
             "paper": {key: values[index] for key, values in PAPER.items()},
-            **_roc(truth == index, scores[:, index]),
+            **_roc(truth == index, margins(scores, index)),
         }
     return figures
+
+
+def margins(scores: np.ndarray, index: int) -> np.ndarray:
+    """By how much a class outscores the others: it is the one called where this is positive."""
+    return scores[:, index] - np.delete(scores, index, axis=1).max(axis=1)
 
 
 def confusion(truth: np.ndarray, scores: np.ndarray) -> np.ndarray:

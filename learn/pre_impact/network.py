@@ -2,16 +2,21 @@
 
 from typing import TYPE_CHECKING
 
+import numpy as np
 import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
+from ...golden.events import SCORE_FRACTION
 from ...golden.methods.pre_impact_layers import (
     BLOCK_STEPS,
     CHANNELS,
     CLASSES,
+    INPUT_COUNTS,
     KERNEL,
     OUTPUT_BRANCHES,
+    STEP,
+    WARNING,
     pools,
 )
 
@@ -20,7 +25,10 @@ if TYPE_CHECKING:
 
 
 class Block(nn.Module):
-    """pool(activation(convolution(x)) + x), on (batch, time, channels)."""
+    """pool(activation(convolution(x)) + x), on pictures one row high: (batch, channel, 1, time).
+
+    PyTorch has its fastest code for those, so long as they stay channels-last in memory.
+    """
 
     def __init__(self, first: bool, pool: int, method: "PreImpact") -> None:
         super().__init__()
@@ -35,20 +43,19 @@ class Block(nn.Module):
         self.skip = nn.Linear(inputs, width, bias=False) if first else None
 
     def forward(self, x: Tensor) -> Tensor:
-        padded = functional.pad(x, (0, 0, KERNEL - 1, 0))
-        if self.depthwise is None:
-            taken = padded.unfold(1, KERNEL, 1).flatten(2)
-        else:
+        taken = functional.pad(x, (KERNEL - 1, 0))
+        if self.depthwise is not None:
             taps = self.depthwise[:, None, None]
-            taken = functional.conv2d(_image(padded), taps, groups=len(taps))[:, :, 0].mT
-        y = self.activation(self.mix(taken)) + (x if self.skip is None else self.skip(x))
+            taken = functional.conv2d(taken, taps, groups=len(taps))
+        y = self.activation(_convolve(self.mix, taken))
+        y = y + (x if self.skip is None else _convolve(self.skip, x))
         pool = functional.max_pool2d if self.largest else functional.avg_pool2d
-        return pool(_image(y), (1, self.pool))[:, :, 0].mT
+        return pool(y, (1, self.pool))
 
 
-def _image(x: Tensor) -> Tensor:
-    """A view as a channels-last picture one row high, for which PyTorch has its fastest code."""
-    return x[:, None].permute(0, 3, 1, 2)
+def _convolve(layer: nn.Linear, x: Tensor) -> Tensor:
+    """Each row of `layer` holds the taps of one channel after another."""
+    return functional.conv2d(x, layer.weight.unflatten(1, (x.shape[1], 1, -1)), layer.bias)
 
 
 class Network(nn.Module):
@@ -61,15 +68,17 @@ class Network(nn.Module):
             *(Block(index == 0, pool, method) for index, pool in enumerate(pools(method.depth)))
         )
         cell = nn.GRU if method.recurrent == "gru" else nn.LSTM
+        # Dropout keeps the classes from learning each wearer's labels, but blunts the warning.
+        warns = OUTPUT_BRANCHES[WARNING]
         self.branches = nn.ModuleList(
             cell(
                 method.width,
                 method.units,
                 method.layers,
-                dropout=method.dropout if method.layers > 1 else 0,
+                dropout=method.dropout if method.layers > 1 and branch != warns else 0,
                 bidirectional=self.both_ways,
             )
-            for _ in CLASSES
+            for branch in range(len(CLASSES))
         )
         self.outputs = nn.Linear(method.units * (1 + self.both_ways), len(OUTPUT_BRANCHES))
         self._state_shape = (len(CLASSES), 1 if cell is nn.GRU else 2, method.layers, method.units)
@@ -80,7 +89,7 @@ class Network(nn.Module):
 
     def forward(self, x: Tensor, state: Tensor, every: int = 1) -> tuple[Tensor, Tensor]:
         """The outputs (batch, step, 5) at the last of each `every` steps, and the state after."""
-        features = self.head(x)
+        features = self.head(x[:, None].permute(0, 3, 1, 2))[:, :, 0].mT
         if self.both_ways:
             summaries = self._blocks(features, every)
         else:
@@ -88,6 +97,15 @@ class Network(nn.Module):
         rows = zip(OUTPUT_BRANCHES, self.outputs.weight, strict=True)
         outputs = torch.stack([summaries[branch] @ row for branch, row in rows], dim=-1)
         return outputs + self.outputs.bias, state
+
+    @torch.no_grad()
+    def scores(self, samples: np.ndarray) -> np.ndarray:
+        """What the integer network's five scores would be without rounding, from sensor counts."""
+        whole = samples[: len(samples) // STEP * STEP] / np.array(INPUT_COUNTS, dtype=np.float32)
+        if not len(whole):
+            return np.empty((0, len(OUTPUT_BRANCHES)))
+        outputs, _ = self.eval()(torch.from_numpy(whole[None]).float(), self.rest(1))
+        return outputs[0].numpy() * 2**SCORE_FRACTION
 
     def _stream(self, features: Tensor, state: Tensor, every: int) -> tuple[list[Tensor], Tensor]:
         steps, summaries, after = features.transpose(0, 1).contiguous(), [], []

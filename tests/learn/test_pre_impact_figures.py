@@ -11,9 +11,15 @@ from fallcore.data import ReadOptions, load_dataset
 from fallcore.golden.errors import InputError
 from fallcore.golden.model import load_model
 from fallcore.learn import evaluate, parse_method
-from fallcore.learn.pre_impact.calibration import _warning_threshold
-from fallcore.learn.pre_impact.figures import class_rates, warning_figures
-from fallcore.learn.pre_impact.labels import block_classes
+from fallcore.learn.pre_impact.calibration import _warning_threshold, class_offsets
+from fallcore.learn.pre_impact.figures import (
+    Hearing,
+    class_figures,
+    class_rates,
+    hear,
+    warning_figures,
+)
+from fallcore.learn.pre_impact.labels import DOUBT, UNKNOWN, block_classes, lessons
 from support.commands import run
 from support.pre_impact import falling
 from support.recordings import write_sisfall
@@ -38,6 +44,47 @@ def test_a_tenth_makes_a_block_a_fall_and_a_majority_a_pre_fall(falls, alerts, e
     assert block_classes(labels, np.array([254, 299])).tolist() == [-1, expected]
 
 
+def labelled(activity, labels, impact_s=None):
+    still = np.zeros((len(labels), 3), dtype=np.int16)
+    segment = SimpleNamespace(samples=still, gyroscope=still, start_s=0.0)
+    return SimpleNamespace(
+        segments=[segment],
+        activity=activity,
+        labels=labels,
+        impact_s=impact_s,
+        is_fall=impact_s is not None,
+    )
+
+
+def test_alerts_after_the_impact_are_pre_fall_only_in_the_second_set_of_figures():
+    trial = labelled("F01", np.repeat([1, 2, 1, 0], [256, 128, 256, 256]), impact_s=1.5)
+    hearing = hear(trial, lambda samples: np.zeros((len(samples) // 8, 5)))
+    assert hearing.classes[hearing.on_grid][1:].tolist() == [1, 2, 2, 0, 0, 0]
+    assert hearing.late_classes[hearing.on_grid][1:].tolist() == [1, 2, 2, 1, 0, 0]
+    both = [class_figures([hearing], late_alerts=late) for late in (False, True)]
+    assert [figures["pre-fall"]["blocks"] for figures in both] == [1, 2]
+
+
+def test_training_doubts_a_label_that_its_activity_contradicts():
+    calm, alert = np.zeros(600, dtype=np.int8), np.repeat([0, 1], 300)
+    stairs = [labelled("stairs", labels) for labels in (alert, calm)]
+    lying = [labelled("lying", labels) for labels in (alert, *[calm] * 20)]
+    falls = [labelled("fall", labels, impact_s=3.0) for labels in (alert, calm)]
+    taught = lessons(stairs + falls + lying)
+    assert [stretch.trust for stretch in taught] == [1, DOUBT] + [1] * 23
+    assert [stretch.labels[-1] for stretch in taught[:6]] == [1, 0, 1, 0, UNKNOWN, 0]
+    assert alert[-1] == 1
+
+
+@pytest.mark.parametrize("spread", [256, 2000])
+def test_the_class_offsets_give_up_fixed_shares_of_non_fall(spread):
+    truth = np.repeat([0, 1], [5000, 500])
+    scores = np.random.default_rng(0).normal([900, 0, -300], spread, (len(truth), 3))
+    offsets = class_offsets([Hearing(None, None, scores, truth, truth, truth >= 0)])
+    called = (scores + 256 * offsets).argmax(axis=1)[truth == 0]
+    assert np.bincount(called) / len(called) == pytest.approx([0.94, 0.05, 0.01], abs=0.001)
+
+
 def test_each_class_is_rated_against_the_other_two():
     rates = class_rates(np.array([[80, 15, 5], [2, 6, 2], [0, 0, 10]]))
     assert rates["sensitivity"] == pytest.approx([0.8, 0.6, 1])
@@ -56,16 +103,26 @@ def test_only_a_trigger_shortly_before_the_impact_is_a_warning():
     assert figures["stray_triggers"] == 2
 
 
-def test_the_warning_threshold_is_the_middle_of_those_that_meet_the_goals():
-    def heard(trial, peak):
-        return SimpleNamespace(
-            trial=trial, warnings_s=lambda t: np.array([4.6] * (t <= peak * 256))
-        )
+def heard(wearer, is_fall, peak):
+    """A recording whose warning score rises to `peak`, 400 ms before any impact."""
+    impact_s = 5.0 if is_fall else None
+    trial = SimpleNamespace(wearer=wearer, is_fall=is_fall, impact_s=impact_s, duration_s=900)
+    return SimpleNamespace(trial=trial, warnings_s=lambda t: np.array([4.6] * (t <= peak * 256)))
 
-    fall = SimpleNamespace(impact_s=5.0, is_fall=True)
-    walk = SimpleNamespace(impact_s=None, is_fall=False, duration_s=900)
-    threshold, figures = _warning_threshold([heard(fall, 4), heard(walk, -0.1)])
+
+def test_the_warning_threshold_is_the_middle_of_those_that_make_no_mistake():
+    threshold, figures = _warning_threshold([heard("a", True, 4), heard("a", False, -0.1)])
     assert (threshold, figures["warned_in_time"], figures["without_trigger"]) == (2 * 256, 1, 1)
+
+
+@pytest.mark.parametrize(("uneven_falls", "kept"), [(True, (1, 0.98)), (False, (0.98, 1))])
+def test_the_warning_threshold_leaves_most_room_where_wearers_differ_most(uneven_falls, kept):
+    """Either two falls are missed or two activities trigger. One wearer has both of a kind."""
+    hearings = [heard(w, fall, 4 if fall else -4.5) for w in "ab" for fall in [True, False] * 49]
+    hearings += [heard(wearer, True, -1) for wearer in ("aa" if uneven_falls else "ab")]
+    hearings += [heard(wearer, False, 1) for wearer in ("ab" if uneven_falls else "aa")]
+    _, figures = _warning_threshold(hearings)
+    assert (figures["warned_in_time"], figures["without_trigger"]) == kept
 
 
 @pytest.mark.parametrize("setting", ["depth=0", "width=65", "pooling=mean", "dropout=1"])
@@ -104,6 +161,7 @@ def test_evaluate_reports_and_draws_classes_and_warnings(capsys, tmp_path):
     command = ("evaluate", tmp_path / "set", "--model", "pre-impact,warning=0")
     code, out, _ = run(capsys, *command, "--plot", tmp_path / "p.svg")
     assert code == 0 and "sensitivity (paper)" in out and "warned 100 ms ahead" in out
+    assert "after an impact count as pre-fall too" in out
     assert "ROC curves" in (tmp_path / "p.svg").read_text()
 
     report = json.loads(run(capsys, *command, "--json")[1])
@@ -120,7 +178,7 @@ def test_evaluate_reports_and_draws_classes_and_warnings(capsys, tmp_path):
 def test_the_shipped_model_has_never_met_the_held_out_wearers():
     training = load_model("pre-impact").training
     assert len(training["wearers"]) == 24 and HELD_OUT.isdisjoint(training["wearers"])
-    assert set(training["validation_wearers"]) < set(training["wearers"])
+    assert training["validation"]["falls"] == training["falls"]
 
 
 def test_the_shipped_model_warns_the_held_out_wearers_in_time(real_data):

@@ -10,19 +10,18 @@ import pytest
 from fallcore.cli import main
 from fallcore.data import ReadOptions, load_dataset
 from fallcore.golden.errors import InputError
-from fallcore.golden.methods.pre_impact_layers import INPUT_COUNTS
 from fallcore.golden.model import load_model
 from fallcore.learn import parse_method, train
 from fallcore.learn.methods import pre_impact
 from fallcore.learn.pre_impact.figures import scorer
-from fallcore.learn.pre_impact.labels import stretches
+from fallcore.learn.pre_impact.labels import lessons
 from fallcore.learn.pre_impact.quantisation import quantise
 from support.pre_impact import SMALL, falling
 from support.recordings import write_sisfall
 
 torch = pytest.importorskip("torch", reason="training pre-impact needs PyTorch: the extra 'deep'")
 
-TINY = pre_impact.PreImpact(**SMALL, steps=6, batch=4)
+TINY = pre_impact.PreImpact(**SMALL, steps=6, batch=4, dropout=0.2)
 
 
 @pytest.fixture(scope="module")
@@ -41,6 +40,7 @@ def dataset(folder):
     "settings",
     [
         "",
+        ",depth=3,width=16",
         ",depth=1,layers=1,pooling=average,width=6",
         ",depth=4,convolution=plain,activation=relu,recurrent=gru,units=9",
         ",depth=2,recurrent=bidirectional,units=5",
@@ -54,8 +54,7 @@ def test_the_integer_stream_computes_what_pytorch_does(settings):
     network, samples = Network(method).eval(), falling(300, 100)
     with torch.no_grad():
         network.outputs.weight *= 8
-        inputs = torch.tensor(samples / INPUT_COUNTS, dtype=torch.float32)
-        expected = network(inputs[None], network.rest(1))[0][0].numpy()
+    expected = network.scores(samples) / 256
     integers = quantise(method, {k: v.numpy() for k, v in network.state_dict().items()})
     assert expected.std(axis=0).mean() > 0.05
     np.testing.assert_allclose(scorer(integers)(samples) / 256, expected, rtol=0.01, atol=0.04)
@@ -63,16 +62,17 @@ def test_the_integer_stream_computes_what_pytorch_does(settings):
 
 @pytest.mark.parametrize("recurrent", ["lstm", "gru", "bidirectional"])
 def test_the_loss_falls(dataset, recurrent):
-    from fallcore.learn.pre_impact.fitting import Fitting, isolated
+    from fallcore.learn.pre_impact.fitting import Fitting, workers
 
     method = replace(TINY, recurrent=recurrent, layers=1, steps=30, learning_rate=0.1)
-    with isolated():
-        fitting = Fitting(method, [s for trial in dataset for s in stretches(trial)], 0)
-        losses = [fitting.step() for _ in range(method.steps)]
+    with workers():
+        fitting = Fitting(method, lessons(dataset.trials), 0)
+        losses = [fitting.step(number) for number in range(method.steps)]
     assert np.mean(losses[-4:]) < 0.9 * np.mean(losses[:4])
 
 
 def test_an_interrupted_training_resumes_to_the_same_model(dataset, tmp_path, monkeypatch):
+    monkeypatch.setattr(pre_impact, "TURN_STEPS", 1)
     monkeypatch.setattr(pre_impact, "SAVE_STEPS", 2)
     path, shares = tmp_path / "state.npz", []
 
@@ -127,4 +127,40 @@ def test_the_command_leaves_wearers_out_and_tidies_up(dataset, folder, tmp_path,
     assert not stopped.value.code
     assert json.loads(capsys.readouterr().out)["training"]["wearers"] == others
     assert [path.name for path in tmp_path.iterdir()] == ["m.json"]
-    assert set(load_model(tmp_path / "m.json").training["validation_wearers"]) < set(others)
+    assert load_model(tmp_path / "m.json").training["validation"]["falls"] == len(others)
+
+
+def test_the_number_of_cores_does_not_change_the_model(dataset, monkeypatch):
+    fingerprints = set()
+    for cores in (1, 4):
+        monkeypatch.setattr("fallcore.learn.pre_impact.fitting.cpu_count", lambda n=cores: n)
+        fingerprints.add(train(dataset, TINY).fingerprint)
+    assert len(fingerprints) == 1
+
+
+def test_thresholds_come_from_networks_that_never_met_the_wearer(dataset, monkeypatch):
+    met, heard = {}, []
+    finish, hear = pre_impact.PreImpact._finish, pre_impact.hear
+
+    def finishing(method, fitting, trials):
+        network, offsets = finish(method, fitting, trials)
+        met[id(network)] = {trial.wearer for trial in trials}
+        assert len(fitting.arrays()["fall_difficulty"]) == len(trials)
+        return network, offsets
+
+    def scoring(network):
+        heard.append([met[id(network)]])
+        return scorer(network)
+
+    def hearing(trial, network):
+        if heard:
+            heard[-1].append(trial)
+        return hear(trial, network)
+
+    monkeypatch.setattr(pre_impact.PreImpact, "_finish", finishing)
+    monkeypatch.setattr(pre_impact, "scorer", scoring)
+    monkeypatch.setattr(pre_impact, "hear", hearing)
+    model = train(dataset, TINY)
+    assert met[id(model.classifier)] == set(dataset.wearers)
+    assert sorted(trial.name for _, trial in heard) == sorted(trial.name for trial in dataset)
+    assert all(trial.wearer not in wearers for wearers, trial in heard)
