@@ -82,7 +82,7 @@ def test_the_class_offsets_give_up_fixed_shares_of_non_fall(spread):
     scores = np.random.default_rng(0).normal([900, 0, -300], spread, (len(truth), 3))
     offsets = class_offsets([Hearing(None, None, scores, truth, truth, truth >= 0)])
     called = (scores + 256 * offsets).argmax(axis=1)[truth == 0]
-    assert np.bincount(called) / len(called) == pytest.approx([0.94, 0.05, 0.01], abs=0.001)
+    assert np.bincount(called) / len(called) == pytest.approx([0.945, 0.045, 0.01], abs=0.001)
 
 
 def test_each_class_is_rated_against_the_other_two():
@@ -181,10 +181,12 @@ def test_the_shipped_model_has_never_met_the_held_out_wearers():
     assert training["validation"]["falls"] == training["falls"]
 
 
-def test_the_shipped_model_warns_the_held_out_wearers_in_time(real_data):
+def test_the_shipped_model_meets_its_goals_on_the_held_out_wearers(real_data):
     dataset = load_dataset(real_data / "sisfall", ReadOptions(gyroscope=True))
-    trials = tuple(trial for trial in dataset if trial.wearer in HELD_OUT)[::5]
+    trials = tuple(trial for trial in dataset if trial.wearer in HELD_OUT)
     figures = evaluate(replace(dataset, trials=trials), load_model("pre-impact"))["pre_impact"]
-    assert figures["warned_in_time"] >= 0.85 and figures["without_trigger"] >= 0.95
+    assert figures["warned_in_time"] >= 0.95 and figures["without_trigger"] >= 0.95
     assert figures["lead_ms"]["median"] >= 300
-    assert figures["classes"]["fall"]["auc"] > 0.97
+    for each in figures["classes"].values():
+        assert all(each[key] >= paper - 0.03 for key, paper in each["paper"].items())
+        assert each["auc"] > 0.97

@@ -42,7 +42,7 @@ def dataset(folder):
         "",
         ",depth=3,width=16",
         ",depth=1,layers=1,pooling=average,width=6",
-        ",depth=4,convolution=plain,activation=relu,recurrent=gru,units=9",
+        ",depth=4,width=16,convolution=plain,activation=relu,recurrent=gru,units=9",
         ",depth=2,recurrent=bidirectional,units=5",
     ],
 )
