@@ -12,7 +12,7 @@ import torch
 from joblib import cpu_count
 
 from ...golden.methods.pre_impact_layers import BLOCK_STEPS
-from .batches import Batch, Batches
+from .batches import Batches
 from .labels import Stretch
 from .loss import judge
 from .network import Network
@@ -98,7 +98,11 @@ class Fitting:
             )
         kept = slice(every - 1, None, every)
         settled = (torch.arange(batch.classes.shape[1]) >= BLOCK_STEPS)[kept]
-        batch = Batch(*batch[:3], *(array[:, kept] for array in batch[3:]))
+        batch = batch._replace(
+            classes=batch.classes[:, kept],
+            since_s=batch.since_s[:, kept],
+            cells=batch.cells[:, kept],
+        )
         loss, mistakes, misses = judge(outputs, batch, settled, fresh)
         self._batches.report(batch.cells[:, settled], mistakes[:, settled])
         falls = ~np.isnan(misses)
