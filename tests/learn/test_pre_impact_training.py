@@ -13,8 +13,9 @@ from fallcore.golden.errors import InputError
 from fallcore.golden.model import load_model
 from fallcore.learn import parse_method, train
 from fallcore.learn.methods import pre_impact
+from fallcore.learn.pre_impact.batches import Batch, Batches
 from fallcore.learn.pre_impact.figures import scorer
-from fallcore.learn.pre_impact.labels import lessons
+from fallcore.learn.pre_impact.labels import Stretch, lessons
 from fallcore.learn.pre_impact.quantisation import quantise
 from support.pre_impact import SMALL, falling
 from support.recordings import write_sisfall
@@ -69,6 +70,34 @@ def test_the_loss_falls(dataset, recurrent):
         fitting = Fitting(method, lessons(dataset.trials), 0)
         losses = [fitting.step(number) for number in range(method.steps)]
     assert np.mean(losses[-4:]) < 0.9 * np.mean(losses[:4])
+
+
+def test_crops_are_turned_scaled_and_jittered():
+    upright = np.tile(np.array([0, -256, 0, 0, 0, 0], dtype=np.int16), (2000, 1))
+    still = Stretch(upright, np.zeros(len(upright), dtype=np.int8), 1000.0)
+
+    def forces(rotation):
+        return Batches([still], rotation).draw(400, np.random.default_rng(0)).inputs[..., :3]
+
+    jittered = forces(0).std(axis=1).mean(axis=1) > 0.005
+    assert 0.4 < jittered.mean() < 0.6
+    level, turned = (forces(rotation).mean(axis=1) for rotation in (0, 90))
+    assert turned[jittered, 0].std() > 0.2 and level[jittered, 0].std() < 0.05
+    assert np.linalg.norm(level[jittered], axis=1).std() > 0.045  # Offsets alone give 0.03.
+    assert 0.1 < level[~jittered, 2].std() < 0.2  # The belt's tilt, which every crop has.
+
+
+def test_the_loss_weighs_rare_classes_up_and_doubted_labels_down():
+    from fallcore.learn.pre_impact.loss import CLASS_WEIGHTS, judge
+
+    classes = np.array([[0], [1], [2], [0]])
+    trust = np.array([1, 1, 1, 0.25], dtype=np.float32)
+    batch = Batch(None, trust, None, classes, np.full((4, 1), -np.inf), None)
+    outputs = torch.zeros(4, 1, 5, requires_grad=True)
+    judge(outputs, batch, torch.tensor([True]), torch.zeros(4, dtype=torch.bool)).loss.backward()
+    pulls = outputs.grad[range(4), 0, classes[:, 0]].numpy()
+    assert pulls / pulls[0] == pytest.approx([*CLASS_WEIGHTS, 0.25])
+    assert max(pulls[1:3]) < pulls[0] < 0
 
 
 def test_an_interrupted_training_resumes_to_the_same_model(dataset, tmp_path, monkeypatch):
