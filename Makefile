@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV   ?= .venv
 BIN    := $(VENV)/bin
 
-PACKAGES := boards cli data firmware golden hdl learn monitor sim
+PACKAGES := base boards cli data detect firmware golden hdl learn monitor protocol sim
 PYTEST   := OMP_NUM_THREADS=1 $(BIN)/pytest -n auto --dist worksteal
 
 .PHONY: demo test test-slow deep lint clean
@@ -25,6 +25,7 @@ deep: $(VENV)/.dev
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports --no-cache
 	mkdir -p build/typed/fallcore
 	for p in $(PACKAGES); do ln -sfn ../../../$$p build/typed/fallcore/$$p; done
 	MYPYPATH=build/typed $(BIN)/mypy $(addprefix -p fallcore.,$(PACKAGES))

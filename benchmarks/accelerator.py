@@ -12,7 +12,7 @@ from fallcore.golden.formats import RATE_HZ, SENSOR_RATE_HZ, WINDOW
 from fallcore.golden.windower import SLIDING, Windowing, recording_windows
 from fallcore.hdl import Accelerator
 from fallcore.sim import CompiledAccelerator, simulate
-from fallcore.sim.accelerator import to_beats
+from fallcore.sim.gateware.accelerator import to_beats
 
 STILL_G2 = 1e-4
 

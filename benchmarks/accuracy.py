@@ -9,9 +9,10 @@ from fallcore.golden.detector import Detector
 from fallcore.golden.model import Model, load_model
 from fallcore.learn import evaluate, parse_method
 from fallcore.learn.evaluation import turned
-from fallcore.learn.metrics import Figures, recording_figures, summarise
-from fallcore.learn.outcomes import Outcome, run_trial
-from fallcore.learn.training import fold_models, prepare, wearer_folds
+from fallcore.learn.folds import wearer_folds
+from fallcore.learn.scoring.metrics import Figures, recording_figures, summarise
+from fallcore.learn.scoring.outcomes import Outcome, run_trial
+from fallcore.learn.training import fold_models, prepare
 
 # The methods of a group differ only in how they are fitted, so they share one preparation.
 GROUPS = [

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from fallcore.data import Dataset, load_dataset
+from fallcore.detect.engines import open_engine
 from fallcore.golden.events import SCORE_FRACTION
 from fallcore.golden.features import integer_features
 from fallcore.golden.methods import WindowClassifier, posture
@@ -15,7 +16,6 @@ from fallcore.golden.windower import recording_windows
 from fallcore.learn.examples import training_set
 from fallcore.learn.methods.default import DefaultMethod
 from fallcore.learn.training import fit, prepare
-from fallcore.sim.engines import open_engine
 
 
 def compare(label: str, integer: np.ndarray, real: np.ndarray) -> None:

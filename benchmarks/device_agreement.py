@@ -12,7 +12,7 @@ from fallcore.data import read_recording
 from fallcore.golden.detector import Detector
 from fallcore.golden.model import load_model
 from fallcore.hdl.design import Design
-from fallcore.sim.soc_engine import detect_on_soc
+from fallcore.sim.soc.playback import detect_on_soc
 
 HARD = ("D04", "D11", "D13", "D14", "D18", "D19")
 """Fast jogging, collapsing into a chair, lying down quickly, turning over, stumbling, jumping."""

@@ -29,9 +29,10 @@ from fallcore.data import Dataset, load_dataset
 from fallcore.golden.methods.rvfl import ACTIVATIONS
 from fallcore.learn.ensembles import RvflClassifier, RvflEnsembleClassifier
 from fallcore.learn.examples import Examples, joined
+from fallcore.learn.folds import wearer_folds
 from fallcore.learn.methods.arbf import ArbfMethod
 from fallcore.learn.methods.rvfl import RvflMethod
-from fallcore.learn.training import prepare, wearer_folds
+from fallcore.learn.training import prepare
 
 NEURONS = (10, 14, 28, 42, 56)
 PAPER_TABLE_2 = {

@@ -12,7 +12,7 @@ from fallcore.firmware.program import PLATFORMS
 from fallcore.golden.formats import SENSOR_RATE_HZ
 from fallcore.golden.model import load_model
 from fallcore.golden.windower import SLIDING, padded, recording_windows
-from fallcore.sim.emulated import EmulatedProgram
+from fallcore.sim.processors.emulated import EmulatedProgram
 
 MODELS = ("default", "fractal-lda")
 COLUMNS = ("target", "model", "flash", "RAM", "stack", "features", "classifier", "all, a second")

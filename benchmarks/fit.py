@@ -2,8 +2,8 @@
 
 import argparse
 
-from fallcore.boards.fit import fit
-from fallcore.boards.targets import TARGETS
+from fallcore.boards.toolchain.fit import fit
+from fallcore.boards.toolchain.targets import TARGETS
 from fallcore.hdl.design import Design
 
 

@@ -4,12 +4,12 @@ import time
 
 import numpy as np
 
-from fallcore.boards.fit import fit
+from fallcore.boards.toolchain.fit import fit
 from fallcore.data import synthetic_wearer
 from fallcore.golden import windower
 from fallcore.golden.formats import SENSOR_RATE_HZ
-from fallcore.hdl.front_end import FrontEnd
-from fallcore.sim.front_end import CompiledFrontEnd
+from fallcore.hdl.front_end.top import FrontEnd
+from fallcore.sim.gateware.front_end import CompiledFrontEnd
 
 DAY_S = 86_400
 

@@ -15,10 +15,10 @@ from fallcore.golden.model import Model, load_model, shipped_models
 from fallcore.golden.windower import recording_windows, strength
 from fallcore.hdl.soc.config import ECP5, UP5K, SocConfig
 from fallcore.learn import cross_validate, parse_method
-from fallcore.learn.metrics import Figures, summarise
-from fallcore.sim.soc.listening import time_listening
+from fallcore.learn.scoring.metrics import Figures, summarise
 from fallcore.sim.soc.protection import time_protection
 from fallcore.sim.soc.stopwatch import time_window
+from fallcore.sim.soc.stream_clocks import time_listening
 
 
 def accuracy(model: Model, sisfall: Path) -> Figures:

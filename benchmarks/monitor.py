@@ -18,7 +18,7 @@ from itertools import count
 from pathlib import Path
 
 from fallcore.monitor import encode
-from fallcore.monitor.protocol import Event, Heartbeat, Message, Samples, State
+from fallcore.protocol.messages import Event, Heartbeat, Message, Samples, State
 
 FALLS = 200
 FRAMES = 1_000_000

@@ -18,9 +18,15 @@ from fallcore.golden.methods.pre_impact import Ensemble
 from fallcore.golden.methods.pre_impact_layers import CLASSES, STEP, WARNING
 from fallcore.golden.model import load_model
 from fallcore.hdl.soc.config import ECP5
-from fallcore.learn.methods.pre_impact import PreImpact
-from fallcore.learn.pre_impact.checkpoint import restore_arrays
-from fallcore.learn.pre_impact.figures import PAPER, class_figures, hear, scorer, warning_figures
+from fallcore.learn.methods.pre_impact.checkpoint import restore_arrays
+from fallcore.learn.methods.pre_impact.figures import (
+    PAPER,
+    class_figures,
+    hear,
+    scorer,
+    warning_figures,
+)
+from fallcore.learn.methods.pre_impact.method import PreImpact
 from fallcore.sim.soc.protection import time_protection
 
 
@@ -46,7 +52,7 @@ def quantisation(sisfall: str, model_name: str, checkpoint: str) -> None:
     """PyTorch's weights beside the model made from them, on the wearers that it has not met."""
     import torch
 
-    from fallcore.learn.pre_impact.network import Network
+    from fallcore.learn.methods.pre_impact.network import Network
 
     model = load_model(model_name)
     assert isinstance(model.classifier, Ensemble)

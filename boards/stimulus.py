@@ -5,8 +5,8 @@ import os
 
 import numpy as np
 
+from ..base.errors import InputError
 from ..data import synthetic_wearer
-from ..golden.errors import InputError
 from ..golden.formats import COUNTS_PER_G, FULL_SCALE, WINDOW
 from ..golden.windower import SLIDING, FrontEnd
 

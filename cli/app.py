@@ -9,8 +9,8 @@ from typing import Annotated
 
 import typer
 
-from ..golden.errors import InputError, ToolError
-from .console import note
+from ..base.errors import InputError, ToolError
+from .printing.console import note
 
 COMMANDS = (
     "demo",
@@ -58,7 +58,7 @@ def _application(arguments: list[str]) -> typer.Typer:
     )
     # Importing only the command that runs keeps the others' libraries out of its start-up time.
     for name in [name for name in COMMANDS if name in arguments[:1]] or COMMANDS:
-        app.command(name)(getattr(importlib.import_module(f".{name}", __package__), name))
+        app.command(name)(getattr(importlib.import_module(f".commands.{name}", __package__), name))
     return app
 
 

@@ -1,6 +1,6 @@
 """Recordings in: readers, data sets, resampling and the synthetic wearer."""
 
-from .datasets import Dataset, Trial, load_dataset
+from .loading.dataset import Dataset, Trial, load_dataset
 from .options import ReadOptions
 from .reader import RecordingReader, open_recording, read_recording
 from .stream import GYRO_COUNTS_PER_DPS, Chunk, Recording, write_recording

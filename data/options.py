@@ -4,9 +4,9 @@ import math
 import re
 from dataclasses import dataclass
 
-from ..golden.errors import InputError
-from .names import split_unit
-from .source import plain
+from ..base.errors import InputError
+from .files.source import plain
+from .text.names import split_unit
 
 FASTEST_HZ = 30_000
 PER_G = {"g": 1.0, "m/s²": 9.80665, "mg": 1000.0}

@@ -9,9 +9,9 @@ from typing import Self
 
 import numpy as np
 
-from ..golden.errors import InputError
+from ..base.errors import InputError
+from .files.source import Block, Source
 from .options import ReadOptions
-from .source import Block, Source
 from .stream import Chunk, Recording
 
 Progress = Callable[[float, float], None]
@@ -55,7 +55,7 @@ class RecordingReader:
         *,
         quiet: bool = False,
     ) -> None:
-        from .pipeline import Pipeline  # Only now is Arrow worth its import.
+        from .formats.table import Pipeline  # Only now is Arrow worth its import.
 
         self.name, self._source, self._progress, self._quiet = name, source, progress, quiet
         try:

@@ -9,8 +9,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ..golden.errors import InputError
-from ..golden.files import replacing
+from ..base.errors import InputError
+from ..base.files import replacing
 from ..golden.formats import COUNTS_PER_G, SENSOR_RATE_HZ
 
 GYRO_COUNTS_PER_DPS = 65536 / 4000

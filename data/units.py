@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..golden.errors import InputError
+from ..base.errors import InputError
 from .options import PER_DPS, PER_G, Unit
 
 GRAVITY_CURE = (

@@ -12,8 +12,9 @@ from importlib.metadata import version
 from importlib.util import find_spec
 from pathlib import Path
 
-from ..golden.errors import InputError, ToolError
-from ..golden.files import cache_folder, digest, replacing
+from ..base.cache import cache_folder, digest
+from ..base.errors import InputError, ToolError
+from ..base.files import replacing
 from .image import Image
 
 _HERE = Path(__file__).parent

@@ -5,12 +5,12 @@ import json
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
-from ..golden.errors import InputError
-from ..golden.files import write_atomically
+from ..base.errors import InputError
+from ..base.files import write_atomically
 from ..golden.model import Model
 from . import axi_dma
 from .compiler import compile_archive, compile_firmware, compile_host, find_target
-from .generate import library_sources
+from .generator.library import library_sources
 from .image import Image
 from .program import check_dma, program_sources
 

@@ -3,12 +3,12 @@
 from pathlib import Path
 from typing import NamedTuple
 
-from ..golden.errors import InputError
+from ..base.errors import InputError
 from ..golden.model import Model
 from . import axi_dma
 from .compiler import read_sources
-from .ctext import BANNER, defines, header
-from .generate import library_sources
+from .generator.ctext import BANNER, defines, header
+from .generator.library import library_sources
 
 MAILBOX_READINGS = 32
 

@@ -1,7 +1,7 @@
 """The definition of every number, in NumPy. The gateware and the firmware must equal it."""
 
+from ..base.errors import InputError, ToolError
 from .detector import Detector, seconds
-from .errors import InputError, ToolError
 from .features import integer_features
 from .formats import FORMATS, Formats
 from .model import Model, load_model, save_model

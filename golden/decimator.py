@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .errors import InputError
+from ..base.errors import InputError
 from .features import as_counts
 from .formats import RATE_HZ, SENSOR_RATE_HZ
 

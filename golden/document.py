@@ -9,7 +9,7 @@ from typing import Any, NoReturn, TypeVar
 
 import numpy as np
 
-from .errors import InputError
+from ..base.errors import InputError
 
 MAX_BYTES = 8 << 20
 MAX_DEPTH = 12

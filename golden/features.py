@@ -5,8 +5,8 @@ from functools import cache
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..base.errors import InputError
 from .arithmetic import isqrt, log2, reciprocal
-from .errors import InputError
 from .formats import (
     FORMATS,
     FULL_SCALE,

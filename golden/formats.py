@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 import pywt
 
-from .errors import InputError
+from ..base.errors import InputError
 
 SENSOR_RATE_HZ = 200
 RATE_HZ = 32

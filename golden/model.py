@@ -8,6 +8,8 @@ from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from ..base.errors import InputError
+from ..base.files import write_atomically
 from .document import (
     brief,
     expect,
@@ -17,9 +19,7 @@ from .document import (
     format_document,
     read_document,
 )
-from .errors import InputError
 from .events import FALL, PRE_FALL, SCORE_FRACTION, EventRule
-from .files import write_atomically
 from .formats import FORMATS, Formats
 from .methods import Classifier, WindowClassifier, classifier_type
 from .windower import Windowing

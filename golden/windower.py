@@ -7,8 +7,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..base.errors import InputError
 from .decimator import DECIMATION, TAPS, Decimator, as_samples
-from .errors import InputError
 from .formats import COUNT_BITS, SENSOR_RATE_HZ, WINDOW
 
 HOP = WINDOW // 2

@@ -1,19 +1,19 @@
 """The gateware. Every block is an Amaranth component with stream ports, and works alone."""
 
-from .accelerator import Accelerator
-from .banked_memory import BankedMemory
-from .convolution import Convolution
+from .accelerator.banked_memory import BankedMemory
+from .accelerator.convolution import Convolution
+from .accelerator.fractal import FractalDimension
+from .accelerator.framer import Framer
+from .accelerator.magnitude import Magnitude
+from .accelerator.moments import Moments
+from .accelerator.posture import SegmentSums, Summary
+from .accelerator.top import Accelerator
+from .accelerator.variance import Spread, Variance
+from .accelerator.wavelet import WaveletTransform
+from .arithmetic.logarithm import Logarithm
+from .arithmetic.square_root import SquareRoot
 from .design import PRESETS, Design
-from .fractal import FractalDimension
-from .framer import Framer
-from .front_end import FrontEnd
-from .logarithm import Logarithm
-from .magnitude import Magnitude
-from .moments import Moments
-from .posture import SegmentSums, Summary
-from .square_root import SquareRoot
-from .variance import Spread, Variance
-from .wavelet import WaveletTransform
+from .front_end.top import FrontEnd
 
 __all__ = [
     "PRESETS",

@@ -4,7 +4,7 @@ import dataclasses
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from ..golden.errors import InputError
+from ..base.errors import InputError
 from ..golden.formats import FORMATS, Formats
 
 

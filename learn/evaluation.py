@@ -4,18 +4,20 @@ import logging
 from collections.abc import Callable
 from dataclasses import asdict, replace
 
+from ..base.errors import InputError
+from ..base.progress import Progress, quiet
 from ..data import Dataset, Trial
 from ..data.stream import to_counts
 from ..golden.detector import Detector
-from ..golden.errors import InputError
 from ..golden.events import PRE_FALL, SCORE_FRACTION
 from ..golden.model import Model
 from .augment import random_rotation
+from .folds import wearer_folds
 from .methods import Method
-from .metrics import Figures, summarise
-from .outcomes import TOLERANCE_S, Engine, Outcome, run_trial
-from .pre_impact import figures as pre_impact
-from .training import Progress, check_seed, fold_models, prepare, quiet, trial_rng, wearer_folds
+from .methods.pre_impact import figures as pre_impact
+from .scoring.metrics import Figures, summarise
+from .scoring.outcomes import TOLERANCE_S, Engine, Outcome, run_trial
+from .training import check_seed, fold_models, prepare, trial_rng
 
 log = logging.getLogger(__name__)
 

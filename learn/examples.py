@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..base.errors import InputError
 from ..data import Trial
-from ..golden.errors import InputError
 from ..golden.features import integer_features
 from ..golden.formats import RATE_HZ, SENSOR_RATE_HZ, WINDOW
 from ..golden.windower import CENTRE, Windowing, recording_windows, strength

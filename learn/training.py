@@ -1,8 +1,7 @@
 """Training a method on a data set, whole or fold by fold."""
 
 import zlib
-from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict, replace
 from importlib.metadata import version
 from pathlib import Path
@@ -12,22 +11,18 @@ import numpy as np
 from joblib import Parallel, cpu_count, delayed
 from threadpoolctl import threadpool_limits
 
+from ..base.cache import digest
+from ..base.errors import InputError
+from ..base.progress import Progress, quiet
 from ..data import Dataset, Trial
-from ..golden.errors import InputError
-from ..golden.files import digest
 from ..golden.model import Model
 from .methods import Method
 from .methods.base import ResumableMethod
 
-Progress = Callable[[float, float], None]
 MAX_SEED = 2**32 - 1
 _BATCH = 32
 _WORTH_A_PROCESS = 400
 """Recordings that take longer to prepare than another process takes to start."""
-
-
-def quiet(done: float, total: float) -> None:
-    """The progress report of a caller who wants none."""
 
 
 def check_seed(seed: int) -> None:
@@ -54,24 +49,6 @@ def train(
     model = fit(dataset, method, prepared, seed, progress=progress, checkpoint=checkpoint)
     progress(1, 1)
     return model
-
-
-def wearer_folds(trials: Sequence[Trial], folds: int, seed: int = 0) -> list[list[str]]:
-    """Deal the wearers into folds, so that those who fall, and each age group, spread evenly."""
-    fell = {trial.wearer for trial in trials if trial.is_fall}
-    strata = defaultdict(list)
-    for wearer, age_group in sorted({t.wearer: t.age_group for t in trials}.items()):
-        strata[wearer not in fell, age_group].append(wearer)
-    rng = np.random.default_rng(seed)
-    deck = [str(wearer) for key in sorted(strata) for wearer in rng.permutation(strata[key])]
-    if len(fell) < 2:
-        raise InputError(
-            f"cross-validation by wearer needs falls by at least two wearers, not {len(fell)}; "
-            "add wearers, or score a trained model with --model"
-        )
-    if not 2 <= folds <= len(deck):
-        raise InputError(f"--folds must be from 2 to {len(deck)}, the wearers; not {folds}")
-    return [sorted(deck[fold::folds]) for fold in range(folds)]
 
 
 def fold_models(

@@ -3,7 +3,7 @@
 Programs that talk to a device themselves need only the messages and their framing.
 """
 
+from ..protocol.framing import Decoder, encode
 from . import protocol
-from .framing import Decoder, encode
 
 __all__ = ["Decoder", "encode", "protocol"]

@@ -6,9 +6,9 @@ from dataclasses import asdict, dataclass, field, replace
 from datetime import datetime
 from typing import Any
 
-from ..golden.errors import InputError, printable
+from ..base.errors import InputError, printable
 from ..golden.formats import SENSOR_RATE_HZ
-from .protocol import Event, Fault, Kind, State
+from ..protocol.messages import Event, Fault, Kind, State
 
 FALLS = ("fall", "pre-fall")
 MAX_NAME = 60

@@ -9,10 +9,10 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, TextIO
 
-from ..golden.errors import printable
+from ..base.errors import printable
+from ..protocol.framing import Decoder
+from ..protocol.messages import Heartbeat
 from .alerts import Alert, iso_time
-from .framing import Decoder
-from .protocol import Heartbeat
 
 MAX_BACKLOG = 10_000
 """Lines kept for a reader that has stopped reading. The log has whatever is dropped."""

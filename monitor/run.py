@@ -16,18 +16,18 @@ from typing import Any
 from platformdirs import user_data_path
 from rich.console import Console
 
-from ..golden.errors import InputError, ToolError
+from ..base.errors import InputError, ToolError
 from ..golden.windower import padded
-from .alert_log import AlertLog, LogError
 from .alerts import Alert, check_name, worded
-from .destination import Destination, send_once
-from .dispatcher import MAX_GRACE_S, QUIET_FAULTS, Dispatcher
-from .health import SILENCE_S
-from .ports import POLL_S, Port, SerialPort, SimulatedPort, present_ports
-from .recorder import Recorder
-from .replay import Segments, replay, simulate
+from .delivery.destination import Destination, send_once
+from .delivery.dispatcher import MAX_GRACE_S, QUIET_FAULTS, Dispatcher
+from .link.health import SILENCE_S
+from .link.ports import POLL_S, Port, SerialPort, SimulatedPort, present_ports
+from .link.recorder import Recorder
+from .link.replay import Segments, replay, simulate
+from .link.station import Station
+from .log.alert_log import AlertLog, LogError
 from .report import Delivery, Lines, Report
-from .station import Station
 from .view import LiveView
 
 logger = logging.getLogger(__name__)

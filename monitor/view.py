@@ -12,11 +12,11 @@ from rich.panel import Panel
 from rich.table import Table
 from rich.text import Text
 
-from ..golden.errors import printable
+from ..base.errors import printable
 from ..golden.formats import COUNTS_PER_G
+from ..protocol.framing import Decoder
+from ..protocol.messages import Heartbeat, State
 from .alerts import FAULT_NAMES, Alert
-from .framing import Decoder
-from .protocol import Heartbeat, State
 from .report import Delivery, Report
 
 _ROWS = 8

@@ -1,6 +1,6 @@
 """Running the gateware and the firmware."""
 
-from .accelerator import CompiledAccelerator
-from .stream import simulate
+from .gateware.accelerator import CompiledAccelerator
+from .gateware.blocks import simulate
 
 __all__ = ["CompiledAccelerator", "simulate"]

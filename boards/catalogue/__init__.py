@@ -4,7 +4,7 @@ import importlib
 import pkgutil
 from functools import cache
 
-from ...golden.errors import InputError, require_extra
+from ...base.errors import InputError, require_extra
 from ..board import Board
 
 __all__ = ["all_boards", "find_board"]

@@ -10,14 +10,14 @@ from pathlib import Path
 
 import numpy as np
 
-from ...golden.errors import InputError
+from ...base.errors import InputError
+from ...base.files import write_atomically
 from ...golden.features import integer_features
-from ...golden.files import write_atomically
 from ...golden.formats import COUNTS_PER_G, FULL_SCALE, RATE_HZ, WINDOW, Formats
-from ...hdl.axi import MODULE, AxiAccelerator
+from ...hdl.accelerator.axi import MODULE, AxiAccelerator
 from ...hdl.design import Design
 from ..stimulus import extreme_windows, wearer_windows
-from ..verilog import to_verilog
+from ..toolchain.verilog import to_verilog
 
 WORD_LIST_VERSION = 1
 

@@ -1,6 +1,7 @@
 """Measuring many variants of the accelerator."""
 
-from .results import Row, Sweep
+from .results import Sweep
+from .row import Row
 from .runner import run_sweep
 
 __all__ = ["Row", "Sweep", "run_sweep"]

@@ -6,7 +6,7 @@ import random
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from ...golden.errors import InputError
+from ...base.errors import InputError
 from ...hdl.design import Design, parse_value
 
 MAX_POINTS = 10_000

@@ -10,16 +10,16 @@ from typing import Any
 
 import numpy as np
 
-from ...golden.errors import ToolError
+from ...base.cache import digest
+from ...base.errors import ToolError
+from ...base.tools import ToolFailed
 from ...golden.features import integer_features
-from ...golden.files import digest
 from ...golden.reference import float_features
 from ...hdl.design import Design
-from ...sim import accelerator
-from ...sim.cxxrtl import gateware_digest
-from ..fit import fit
+from ...sim.gateware import accelerator
+from ...sim.gateware.cxxrtl import gateware_digest
 from ..stimulus import extreme_windows
-from ..toolchain import ToolFailed
+from ..toolchain.fit import fit
 
 Fields = dict[str, Any]
 
@@ -90,9 +90,10 @@ def failure(error: BaseException) -> Fields:
 def sources_digest() -> str:
     """A key that changes when the gateware, or the way it is measured, may have."""
     boards = Path(__file__).parents[1]
-    measuring = ("fit", "harness", "reports", "stimulus", "targets", "verilog", "sweep/measure")
+    measuring = ("stimulus", "sweep/measure")
     simulator = Path(accelerator.__file__)
     paths = [
+        *sorted(boards.glob("toolchain/*.py")),
         *(boards / f"{name}.py" for name in measuring),
         simulator,
         simulator.with_suffix(".cc"),

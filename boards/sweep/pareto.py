@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from .results import Row
+from .row import Row
 
 
 def coordinates(row: Row) -> tuple[int, float] | None:

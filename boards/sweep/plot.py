@@ -12,11 +12,11 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 from matplotlib.transforms import Bbox
 
-from ...golden.files import replacing
-from ..targets import TARGETS
+from ...base.files import replacing
+from ..toolchain.targets import TARGETS
 from .paper import CLOCK_MHZ, PUBLISHED
 from .pareto import coordinates, front
-from .results import Row
+from .row import Row
 
 _INK, _FAINT, _RULE = "#1f2933", "#616e7c", "#e4e7eb"
 _BEST, _OTHER, _QUOTED = "#0b69a3", "#8fb8d4", "#c65d21"

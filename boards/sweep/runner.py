@@ -11,17 +11,19 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from ...golden.errors import InputError, ToolError
-from ...golden.files import cache_folder, digest, write_atomically
+from ...base import tools
+from ...base.cache import cache_folder, digest
+from ...base.errors import InputError, ToolError
+from ...base.files import write_atomically
 from ...hdl.design import Design
-from .. import toolchain
 from ..stimulus import recorded_windows, wearer_windows
-from ..targets import find_target
+from ..toolchain.targets import find_target
 from . import measure
 from .grid import Refused, expand
 from .measure import Fields
 from .pareto import front
-from .results import Row, Sweep
+from .results import Sweep
+from .row import Row
 from .workers import cluster_workers, local_workers
 
 log = logging.getLogger(__name__)
@@ -50,7 +52,7 @@ def run_sweep(
     """
     if jobs is not None and jobs < 1:
         raise InputError(f"jobs must be at least 1, not {jobs}")
-    tools = dict(map(_tools_of, targets or [NO_TARGET]))
+    needed = dict(map(_tools_of, targets or [NO_TARGET]))
     points = expand(designs, grid or {}, sample, seed)
     possible = [point for point in points if isinstance(point, Design)]
     windows = wearer_windows() if recording is None else recorded_windows(recording)
@@ -58,8 +60,8 @@ def run_sweep(
     # Long jobs go first, so that no core is left with one at the end: fits, the widest in front.
     work: dict[tuple[Design, str], _Job] = {}
     for design in sorted(possible, key=lambda d: (d.lanes, d.overlap, d.pipelined), reverse=True):
-        for target in [target for target in tools if target != NO_TARGET]:
-            key = _key(design, target, str(route), *tools[target])
+        for target in [target for target in needed if target != NO_TARGET]:
+            key = _key(design, target, str(route), *needed[target])
             work[design, target] = _Job(key, (measure.implement, design, target, route))
     stimulus = digest(windows.tobytes())
     for design in possible:
@@ -69,7 +71,7 @@ def run_sweep(
     _finish(list(work.values()), workers, progress)
 
     rows = []
-    for target in tools:
+    for target in needed:
         measured = [
             _refusal(point, target)
             if isinstance(point, Refused)
@@ -82,7 +84,7 @@ def run_sweep(
     return Sweep(
         stimulus="synthetic wearer" if recording is None else Path(recording).name,
         windows=len(windows),
-        tools=[*ours, *sorted({tool for used in tools.values() for tool in used})],
+        tools=[*ours, *sorted({tool for used in needed.values() for tool in used})],
         rows=rows,
     )
 
@@ -142,8 +144,8 @@ def _tools_of(name: str) -> tuple[str, list[str]]:
     if name.strip().lower() == NO_TARGET:
         return NO_TARGET, []
     target = find_target(name)
-    tools = ["yosys", target.router.tool] if target.router else ["yosys"]
-    return target.name, [toolchain.identity(tool) for tool in tools]
+    needed = ["yosys", target.router.tool] if target.router else ["yosys"]
+    return target.name, [tools.identity(tool) for tool in needed]
 
 
 def _key(design: Design, *conditions: str) -> str:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import contextmanager
 
-from ...golden.errors import InputError, ToolError, require_extra
+from ...base.errors import InputError, ToolError, require_extra
 
 log = logging.getLogger(__name__)
 

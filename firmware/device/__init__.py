@@ -3,19 +3,19 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from ...golden.errors import InputError
+from ...base.errors import InputError
 from ...golden.formats import SENSOR_RATE_HZ
 from ...golden.methods import StreamClassifier
 from ...golden.model import Model
 from ...hdl.soc.config import SocConfig
 from ...hdl.soc.cpu import CPUS
-from ...monitor.c_header import c_header
 from ..compiler import compile_firmware, read_sources
-from ..constants import sensors
-from ..ctext import defines, header
-from ..generate import library_sources
+from ..generator.constants import sensors
+from ..generator.ctext import defines, header
+from ..generator.library import library_sources
 from ..image import Image
 from .generated import linker_script, soc_header
+from .protocol_header import c_header
 
 __all__ = ["compile_device", "delay_samples"]
 

@@ -3,7 +3,7 @@
 from ...hdl.soc.config import WATCHDOG_TICKS, SocConfig
 from ...hdl.soc.memory_map import REGISTERS, Access, Register, regions
 from ...hdl.soc.sample_router import QUEUE_DEPTH
-from ..ctext import BANNER, defines, header
+from ..generator.ctext import BANNER, defines, header
 
 STACK_BYTES = 4096
 """The least that the linker leaves for the stack."""

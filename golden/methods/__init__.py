@@ -2,7 +2,7 @@
 
 import importlib
 
-from ..errors import InputError
+from ...base.errors import InputError
 from .base import Classifier, Listener, StreamClassifier, WindowClassifier
 
 __all__ = ["METHODS", "Classifier", "Listener", "StreamClassifier", "WindowClassifier"]

@@ -7,7 +7,7 @@ from typing import ClassVar, Protocol
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from ..errors import InputError
+from ...base.errors import InputError
 from ..events import FALL, Decisions
 from ..features import integer_features
 from ..formats import RATE_HZ

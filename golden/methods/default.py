@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import InputError
+from ...base.errors import InputError
 from ..events import SCORE_FRACTION
 from ..features import integer_features
 from . import posture

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
-from ..errors import InputError
+from ...base.errors import InputError
 from ..events import FALL, PRE_FALL, SCORE_FRACTION, Decisions
 from ..formats import FULL_SCALE, SENSOR_RATE_HZ
 from . import curves
@@ -21,11 +21,8 @@ from .pre_impact_layers import (
     GATES,
     INPUT_BITS,
     KERNEL,
-    LIMIT,  # noqa: F401 - for the C, as are the two tables.
     OUTPUT_BRANCHES,
-    SIGMOID,  # noqa: F401
     STEP,
-    TANH,  # noqa: F401
     WARNING,
     Block,
     Dense,

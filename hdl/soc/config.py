@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from ...golden.errors import InputError
+from ...base.errors import InputError
 from ...golden.formats import FORMATS
 from ..design import PRESETS, Design
 

@@ -6,7 +6,7 @@ from amaranth import Module, Mux, Signal
 from amaranth.lib import fifo, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..streams import SAMPLE, moves
+from ..streams.payloads import SAMPLE, moves
 
 QUEUE_DEPTH = 256
 BATCH_BITS = 3

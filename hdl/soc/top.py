@@ -14,24 +14,24 @@ from amaranth import Cat, Module, ResetInserter, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out, connect, flipped
 
-from ..accelerator import Accelerator
-from ..front_end import FrontEnd
-from ..streams import moves
-from .adxl345 import Adxl345
+from ..accelerator.top import Accelerator
+from ..front_end.top import FrontEnd
+from ..sensors.adxl345 import Adxl345
+from ..sensors.mpu6050 import Mpu6050
+from ..serial.i2c import I2C_PINS
+from ..serial.spi import SPI_PINS
+from ..serial.uart import Receiver, Transmitter
+from ..streams.payloads import moves
 from .bus import Decoder, RomArbiter
 from .button import Button
 from .config import WATCHDOG_TICKS, SocConfig
 from .cpu import CPUS
 from .flash_loader import FlashLoader
-from .i2c import I2C_PINS
 from .memories import BlockRam, BlockRom, Spram
 from .memory_map import REGISTERS, regions
-from .mpu6050 import Mpu6050
 from .register_file import RegisterFile
 from .sample_router import SampleRouter
-from .spi import SPI_PINS
 from .timer import Timer
-from .uart import Receiver, Transmitter
 from .watchdog import Watchdog
 from .window_buffer import WindowBuffer, WordBuffer
 

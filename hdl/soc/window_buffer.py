@@ -7,7 +7,7 @@ from amaranth.lib import memory, wiring
 from amaranth.lib.wiring import In, Out
 
 from ...golden.formats import FORMATS, WINDOW
-from ..streams import SAMPLE, moves, packet
+from ..streams.payloads import SAMPLE, moves, packet
 from .bus import BUS, begins
 from .memories import NO_COLLISIONS
 

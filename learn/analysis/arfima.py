@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import minimize
 
-from ...golden.errors import InputError
+from ...base.errors import InputError
 
 MAX_ORDER = 4
 D_LIMIT = 0.499

@@ -6,9 +6,9 @@ import warnings
 import numpy as np
 from matplotlib.figure import Figure
 
-from ...golden.errors import printable
-from ...golden.files import replacing
-from ..metrics import Figures
+from ...base.errors import printable
+from ...base.files import replacing
+from ..scoring.metrics import Figures
 from .survey import ESTIMATORS
 
 _TITLES = {"arfima": "ARFIMA", "wavelet": "Wavelet", "summation": "Signal summation"}

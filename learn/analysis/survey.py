@@ -17,15 +17,16 @@ from statsmodels.tools.sm_exceptions import InterpolationWarning
 from statsmodels.tsa.stattools import adfuller, kpss
 from threadpoolctl import threadpool_limits
 
+from ...base.errors import InputError
+from ...base.progress import Progress, quiet
 from ...data import Dataset, Trial
 from ...golden.decimator import Decimator
-from ...golden.errors import InputError
 from ...golden.formats import COUNTS_PER_G, FORMATS, RATE_HZ, SENSOR_RATE_HZ, WINDOW
 from ...golden.methods.fractal_lda import DIMENSIONS
 from ...golden.methods.hurst import summation_hurst
 from ...golden.reference import float_features
-from ..metrics import Figures
-from ..training import Progress, check_seed, quiet
+from ..scoring.metrics import Figures
+from ..training import check_seed
 from .arfima import D_LIMIT, fit_arfima
 
 log = logging.getLogger(__name__)

@@ -3,7 +3,7 @@
 import importlib
 from dataclasses import fields
 
-from ...golden.errors import InputError
+from ...base.errors import InputError
 from ...golden.methods import module_name
 from .base import Method
 

@@ -8,8 +8,8 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from ...base.errors import InputError
 from ...data import Trial
-from ...golden.errors import InputError
 from ...golden.events import FALL, EventRule
 from ...golden.methods import Classifier
 from ...golden.model import Model

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...base.errors import InputError
 from ...data import Trial
-from ...golden.errors import InputError
 from ...golden.features import integer_features
 from ...golden.methods import posture
 from ...golden.methods.default import GAIN_SHIFT, INPUT_LIMIT, LIMIT, MAX_WIDTH, Network

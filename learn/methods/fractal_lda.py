@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
+from ...base.errors import InputError
 from ...data import Trial
-from ...golden.errors import InputError
 from ...golden.events import SCORE_FRACTION
 from ...golden.formats import FORMATS
 from ...golden.methods.fractal_lda import COLUMNS, FEATURES, WEIGHT_SCALES, FractalLda

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...base.errors import InputError
 from ...data import Trial
-from ...golden.errors import InputError
 from ...golden.methods import rvfl
 from ...golden.methods.curves import ONE
 from ...golden.methods.rvfl import ACTIVATIONS, LIMIT, RvflStack

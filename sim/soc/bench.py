@@ -9,14 +9,14 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ...base.errors import InputError, ToolError
 from ...golden.decimator import as_samples
-from ...golden.errors import InputError, ToolError
 from ...hdl.soc.config import SocConfig
 from ...hdl.soc.cpu import CPUS
 from ...hdl.soc.flash_loader import PROGRAM_OFFSET, flash_contents
 from ...hdl.soc.top import Soc
-from ..cxxrtl import compile_gateware
-from . import dozing
+from ..gateware.cxxrtl import compile_gateware
+from . import idle_skipping
 
 _HERE = Path(__file__).parent
 
@@ -97,10 +97,10 @@ def _library(config: SocConfig) -> ctypes.CDLL:
         f"the SoC with the {config.design} accelerator",
         lambda: Soc(config),
         _HERE / "bench.cc",
-        key=repr(config) + Path(dozing.__file__).read_text(encoding="utf-8"),
+        key=repr(config) + Path(idle_skipping.__file__).read_text(encoding="utf-8"),
         verilog=verilog,
-        keep=dozing.BLOCKS,
-        edit=dozing.let_blocks_doze,
+        keep=idle_skipping.BLOCKS,
+        edit=idle_skipping.let_blocks_doze,
     )
     library.bench_open.argtypes = (c_double, c_double, c_bool)
     library.bench_open.restype = c_void_p

@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...base.errors import ToolError
 from ...firmware.device import compile_device
 from ...golden import events
-from ...golden.errors import ToolError
 from ...golden.formats import SENSOR_RATE_HZ
 from ...golden.model import Model
 from ...hdl.soc.config import SocConfig
-from ...monitor.framing import Decoder, encode
-from ...monitor.protocol import Ack, Event, Kind, Welcome
+from ...protocol.framing import Decoder, encode
+from ...protocol.messages import Ack, Event, Kind, Welcome
 from .bench import Bench
 
 _SLICE_CLOCKS = 25_000

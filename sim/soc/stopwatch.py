@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...firmware.ctext import array, header
+from ...base.errors import InputError, ToolError
 from ...firmware.device import compile_device
-from ...golden.errors import InputError, ToolError
+from ...firmware.generator.ctext import array, header
 from ...golden.formats import FORMATS
 from ...golden.model import Model
 from ...hdl.soc.config import SocConfig

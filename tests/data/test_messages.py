@@ -9,8 +9,9 @@ import sys
 import numpy as np
 import pytest
 
-from fallcore.data import ReadOptions, read_recording, rows
-from fallcore.golden.errors import InputError
+from fallcore.base.errors import InputError
+from fallcore.data import ReadOptions, read_recording
+from fallcore.data.tables import rows
 from support.forms import assert_is_the_motion, lines, motion, plain_lines, read, stream, text
 
 COUNTS = text("ms,AcX,AcY,AcZ", "{ms},{cx},{cy},{cz}")

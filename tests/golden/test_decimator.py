@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from fallcore.base.errors import InputError
 from fallcore.golden.decimator import DECIMATION, TAPS, Decimation, Decimator
-from fallcore.golden.errors import InputError
 from support.motion import in_chunks, restless
 
 

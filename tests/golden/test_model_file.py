@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from fallcore.base.errors import InputError
 from fallcore.golden.document import MAX_BYTES
-from fallcore.golden.errors import InputError
 from fallcore.golden.events import EventRule
 from fallcore.golden.features import integer_features
 from fallcore.golden.methods import METHODS

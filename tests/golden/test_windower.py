@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fallcore.golden.errors import InputError
+from fallcore.base.errors import InputError
 from fallcore.golden.windower import (
     HOLD,
     SLIDING,

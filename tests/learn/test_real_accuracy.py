@@ -3,9 +3,9 @@
 import pytest
 
 from fallcore.data import load_dataset
+from fallcore.detect.engines import open_engine
 from fallcore.golden.model import load_model
 from fallcore.learn import cross_validate, evaluate, parse_method
-from fallcore.sim.engines import open_engine
 
 
 @pytest.fixture(scope="module")

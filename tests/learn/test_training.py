@@ -4,7 +4,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from fallcore.golden.errors import InputError
+from fallcore.base.errors import InputError
 from fallcore.golden.features import integer_features
 from fallcore.golden.formats import FORMATS
 from fallcore.golden.methods import METHODS, posture
@@ -14,8 +14,9 @@ from fallcore.golden.windower import Windowing, recording_windows
 from fallcore.learn import cross_validate, evaluate, parse_method, train
 from fallcore.learn.augment import REACH, Augmentation
 from fallcore.learn.examples import augmented_examples, training_set
+from fallcore.learn.folds import wearer_folds
 from fallcore.learn.methods.threshold import ThresholdMethod
-from fallcore.learn.training import fit, prepare, wearer_folds
+from fallcore.learn.training import fit, prepare
 
 QUICK = "default,copies=4,rounds=12"
 PERFECT_SENSOR = Augmentation(

@@ -9,12 +9,13 @@ from functools import partial
 
 import pytest
 
-from fallcore.monitor import courier, run
-from fallcore.monitor.alert_log import AlertLog
-from fallcore.monitor.destination import destinations
-from fallcore.monitor.dispatcher import Dispatcher
+from fallcore.monitor import run
+from fallcore.monitor.delivery import worker
+from fallcore.monitor.delivery.destination import destinations
+from fallcore.monitor.delivery.dispatcher import Dispatcher
+from fallcore.monitor.link.station import Station
+from fallcore.monitor.log.alert_log import AlertLog
 from fallcore.monitor.report import Lines
-from fallcore.monitor.station import Station
 from support import commands
 from support.fake_device import Cable, FakeDevice
 from support.servers import Webhook, wait_until
@@ -101,7 +102,7 @@ class Monitor:
 
 @pytest.fixture
 def monitor(stack, tmp_path, device, monkeypatch):
-    monkeypatch.setattr(courier, "FIRST_RETRY_S", 0.01)
+    monkeypatch.setattr(worker, "FIRST_RETRY_S", 0.01)
 
     def start(*urls, port=device, **options):
         started = Monitor(tmp_path / "log.db", port, urls, **options)

@@ -5,8 +5,8 @@ import tracemalloc
 from collections import defaultdict
 from random import Random
 
-from fallcore.monitor.protocol import Samples
-from fallcore.monitor.recorder import Recorder
+from fallcore.monitor.link.recorder import Recorder
+from fallcore.protocol.messages import Samples
 from support.fake_device import FakeDevice, garbler
 from support.servers import event_id, wait_until
 

@@ -5,9 +5,9 @@ from rich.console import Console
 
 from fallcore.monitor import Decoder
 from fallcore.monitor.alerts import Alert
-from fallcore.monitor.protocol import Fault, Heartbeat, State
 from fallcore.monitor.report import Delivery, Lines
 from fallcore.monitor.view import LiveView
+from fallcore.protocol.messages import Fault, Heartbeat, State
 
 AWKWARD = "[/b] [red]:smile:\x1b[2J\n"
 SHOWN = r"[/b] [red]:smile:\x1b[2J\n"

@@ -10,10 +10,10 @@ from fallcore.data import read_recording, synthetic_wearer, write_recording
 from fallcore.golden.detector import Detector, seconds
 from fallcore.golden.model import load_model
 from fallcore.golden.windower import padded
-from fallcore.monitor.ports import SimulatedPort
-from fallcore.monitor.recorder import Recorder
-from fallcore.monitor.replay import replay
-from fallcore.sim.device import SimulatedDevice
+from fallcore.monitor.link.ports import SimulatedPort
+from fallcore.monitor.link.recorder import Recorder
+from fallcore.monitor.link.replay import replay
+from fallcore.sim.soc.device import SimulatedDevice
 from support.servers import mosquitto, subscribed, wait_until
 
 MODEL = load_model("default")

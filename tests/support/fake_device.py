@@ -10,7 +10,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from fallcore.monitor import Decoder, encode
-from fallcore.monitor.protocol import (
+from fallcore.protocol.messages import (
     HEARTBEAT_MS,
     REPEAT_MS,
     Ack,

@@ -9,13 +9,13 @@ import numpy as np
 from fallcore.data import load_dataset
 from fallcore.firmware import library_sources
 from fallcore.firmware.compiler import compile_host
-from fallcore.firmware.constants import sensors
+from fallcore.firmware.generator.constants import sensors
 from fallcore.golden.detector import Detector
 from fallcore.golden.events import FALL, EventRule
 from fallcore.golden.methods import classifier_type, fractal_lda, posture
 from fallcore.golden.model import Model, load_model, shipped_models
 from fallcore.golden.windower import Windowing
-from fallcore.sim.host import HostLibrary
+from fallcore.sim.processors.host import HostLibrary
 
 SANITIZE = "FALLCORE_TEST_SANITIZE"
 SANITIZERS = ("-fsanitize=address,undefined", "-fno-sanitize-recover=all")

@@ -12,7 +12,7 @@ from amaranth.back import rtlil
 from amaranth.hdl import Assert, Assume
 from amaranth.lib import stream, wiring
 
-from fallcore.sim import yowasp
+from fallcore.base import yowasp
 
 
 def inputs_of(*components):

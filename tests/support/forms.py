@@ -6,8 +6,7 @@ from functools import cache
 import numpy as np
 
 from fallcore.data import ReadOptions, read_recording
-
-from .recordings import wearer
+from fallcore.tests.support.recordings import wearer
 
 G = 9.80665
 IMPACT_S = 6.0

@@ -7,14 +7,14 @@ import numpy as np
 
 from fallcore.data import synthetic_wearer
 from fallcore.firmware.device import compile_device
-from fallcore.firmware.generate import library_sources
+from fallcore.firmware.generator.library import library_sources
 from fallcore.golden.detector import Detector, channels
 from fallcore.golden.events import EventRule
 from fallcore.golden.model import load_model
 from fallcore.golden.windower import padded
 from fallcore.hdl.soc.config import UP5K
-from fallcore.monitor.framing import Decoder, encode
-from fallcore.monitor.protocol import Ack, Event, Fault, Heartbeat, Kind, Welcome
+from fallcore.protocol.framing import Decoder, encode
+from fallcore.protocol.messages import Ack, Event, Fault, Heartbeat, Kind, Welcome
 from fallcore.sim.soc.bench import Bench
 
 MODEL = load_model("default")

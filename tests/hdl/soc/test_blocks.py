@@ -3,10 +3,10 @@
 import pytest
 from amaranth.sim import Simulator
 
-from fallcore.golden.errors import InputError
+from fallcore.base.errors import InputError
+from fallcore.hdl.serial.uart import Receiver
 from fallcore.hdl.soc.config import ECP5, UP5K, WATCHDOG_TICKS, SocConfig
 from fallcore.hdl.soc.flash_loader import flash_contents
-from fallcore.hdl.soc.uart import Receiver
 from fallcore.hdl.soc.watchdog import Watchdog
 
 

@@ -1,0 +1,1 @@
+"""What every other package stands on: errors, atomic files, the cache and finding tools."""

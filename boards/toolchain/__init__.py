@@ -1,0 +1,1 @@
+"""Taking a component through Verilog, synthesis, placement and routing."""

@@ -1,0 +1,56 @@
+"""Turning an Amaranth component into one self-contained Verilog-2005 module."""
+
+import re
+import tempfile
+from pathlib import Path
+
+from amaranth.back import rtlil
+from amaranth.lib import wiring
+
+from ...base import tools
+from ...base.cache import cache_folder, digest
+from ...base.files import write_atomically
+
+# Amaranth's own back end keeps `always @*` blocks, which some simulators leave at X until an input
+# changes. `proc` turns them into continuous assignments. Flattening leaves a single module name to
+# clash with, and the same logic whether or not the user's synthesiser crosses hierarchy.
+_SCRIPT = """
+read_rtlil top.il
+hierarchy -auto-top
+proc -norom
+flatten -noscopeinfo
+memory_collect
+opt -keepdc
+wreduce -keepdc
+opt_clean -purge
+splitnets -driver
+opt_clean -purge
+setattr -unset full_case -unset hdlname
+write_verilog top.v
+"""
+
+# Attributes that only record where a signal came from. Others, like `no_rw_check`, guide synthesis.
+_BOOKKEEPING = re.compile(r"^ *\(\* (init|src|unused_bits|enum_\w+) = .*\*\)\n", re.MULTILINE)
+
+
+def to_verilog(component: wiring.Component, name: str) -> str:
+    """The module `name`, with the component's ports, `clk` and `rst`. It names no source file."""
+    netlist = rtlil.convert(component, name=name, emit_src=False)
+    cached = cache_folder("verilog") / f"{digest(netlist, _SCRIPT, tools.identity('yosys'))}.v"
+    if not cached.exists():
+        with tempfile.TemporaryDirectory(dir=cached.parent) as scratch:
+            folder = Path(scratch)
+            (folder / "top.il").write_text(netlist)
+            (folder / "script.ys").write_text(_SCRIPT)
+            tools.run("yosys", ["-s", "script.ys"], folder)
+            write_atomically(cached, (folder / "top.v").read_bytes())
+    return _tidy(cached.read_text(), name, list(component.signature.members))
+
+
+def _tidy(verilog: str, name: str, members: list[str]) -> str:
+    """Drop Yosys's banner, which holds a path, and list the ports in the order of their members."""
+    header, _, body = verilog[verilog.index(f"module {name}(") :].partition(");")
+    ports = [port.strip() for port in header.partition("(")[2].split(",")]
+    order = {member: place for place, member in enumerate(["clk", "rst", *members])}
+    ports.sort(key=lambda port: order.get(port.partition("__")[0], len(order)))
+    return f"module {name}(\n  " + ",\n  ".join(ports) + "\n);" + _BOOKKEEPING.sub("", body)

@@ -1,0 +1,127 @@
+"""`fallcore evaluate`: score a model on a data set, or cross-validate a method by wearer."""
+
+from functools import partial
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from ...base.errors import InputError
+from ..options.common import AsJson, DesignName, EngineName
+from ..options.datasets import (
+    METHOD_HELP,
+    DatasetArgument,
+    SeedOption,
+    WearersOption,
+    WithoutOption,
+    check_writable,
+    read_dataset,
+)
+from ..options.reading import ColumnsOption, RateOption, UnitsOption
+from ..printing.console import note, print_json, progress
+
+
+def evaluate(
+    path: DatasetArgument,
+    model_name: Annotated[
+        str | None,
+        typer.Option("--model", help="Score this model file or shipped model.  [default: default]"),
+    ] = None,
+    method_name: Annotated[
+        str | None, typer.Option("--method", help=f"Cross-validate this method: {METHOD_HELP}")
+    ] = None,
+    folds: Annotated[
+        int | None, typer.Option(metavar="K", help="Folds of wearers, for --method.  [default: 5]")
+    ] = None,
+    threshold: Annotated[
+        float | None,
+        typer.Option(
+            metavar="SCORE", help="The score that counts as a fall, in place of the model's."
+        ),
+    ] = None,
+    tolerance: Annotated[
+        float,
+        typer.Option(
+            metavar="SECONDS", help="How near the impact an event must be to find a fall."
+        ),
+    ] = 2.0,
+    rotate: Annotated[
+        bool, typer.Option("--rotate", help="Turn each judged recording at random.")
+    ] = False,
+    seed: SeedOption = 0,
+    wearers: WearersOption = None,
+    without: WithoutOption = None,
+    engine_name: EngineName = "golden",
+    design: DesignName = "fast",
+    plot: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="OUT",
+            help="Draw the confusion matrix, and falls found against false alarms, "
+            "in a .png, .svg or .pdf.",
+        ),
+    ] = None,
+    rate: RateOption = None,
+    units: UnitsOption = None,
+    columns: ColumnsOption = None,
+    as_json: AsJson = False,
+) -> None:
+    """Score a model on a data set, or cross-validate a method by wearer."""
+    from ...data import ReadOptions
+    from ...detect.engines import open_engine
+    from ...golden.detector import channels
+    from ...golden.model import load_model
+    from ...hdl.design import Design
+    from ...learn import evaluation
+    from ...learn.methods import parse_method
+    from ..printing.scorecard import headline, print_scorecard
+
+    if method_name is not None and model_name is not None:
+        raise InputError("give --model to score a model or --method to cross-validate, not both")
+    if method_name is None and folds is not None:
+        raise InputError("--folds belongs to cross-validation; add --method, or leave it out")
+    if plot:
+        from ...detect.plot import check_plot
+
+        check_plot(plot, 1)
+        check_writable(plot)
+
+    engine = partial(open_engine, engine_name, design=Design.parse(design))
+    model = load_model(model_name or "default")
+    if threshold is not None:
+        model = model.with_threshold(threshold)
+    engine(model)  # A wrong engine or design should stop us now, not after the training.
+    run: Any
+    if method_name is None:
+        gyroscope = channels(model) > 3
+        run = partial(evaluation.evaluate, model=model)
+    else:
+        method = parse_method(method_name)
+        method.check_ready()
+        gyroscope = method.gyroscope
+        run = partial(
+            evaluation.cross_validate,
+            method=method,
+            folds=5 if folds is None else folds,
+            threshold=threshold,
+        )
+
+    options = ReadOptions(rate=rate, units=units, columns=columns, gyroscope=gyroscope)
+    dataset = read_dataset(path, options, wearers, without)
+    with progress("scoring" if method_name is None else "cross-validating") as report:
+        figures = run(
+            dataset, engine=engine, tolerance_s=tolerance, rotate=rotate, seed=seed, progress=report
+        )
+    subject = {"model": model_name or "default"} if method_name is None else {}
+    figures = subject | {"engine": engine_name} | figures
+    if as_json:
+        print_json(figures)
+    else:
+        print_scorecard(figures)
+    if plot:
+        from ...learn.methods.pre_impact.plot import plot_warnings
+        from ...learn.scoring.plot import plot_evaluation
+
+        draw = plot_warnings if "pre_impact" in figures else plot_evaluation
+        draw(figures, headline(figures), plot)
+        note(f"wrote {plot}")

@@ -1,0 +1,53 @@
+import shlex
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ...base.errors import ToolError
+from ..options.common import AsJson, ModelName
+from ..printing.console import note, print_json
+from .build import BoardName
+
+
+def flash(
+    board: BoardName,
+    model: ModelName = "default",
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", help="Keep the bitstream here, and not in the cache."),
+    ] = None,
+    dry_run: Annotated[
+        bool,
+        typer.Option("--dry-run", help="Print the programmer's command. Build and run nothing."),
+    ] = False,
+    as_json: AsJson = False,
+) -> None:
+    """Build a board's bitstream and write it to the board's flash."""
+    from ...base.cache import cache_folder
+    from ...boards.bitstream.assembly import bitstream_name, build_bitstream
+    from ...boards.bitstream.programming import missing_programmer, program, programming_command
+    from ...boards.catalogue import find_board
+    from ...golden.model import load_model
+
+    target, loaded = find_board(board), load_model(model)
+    folder = output or cache_folder("bitstreams") / f"{target.name}-{loaded.fingerprint:08x}"
+    bitstream = folder / bitstream_name(target)
+    command = programming_command(target, bitstream)
+    problem = missing_programmer(target)
+    if dry_run:
+        note(f"would build {bitstream.name} with the {loaded.method} model, and run this")
+        if problem:
+            note(problem)
+    elif problem:
+        raise ToolError(problem)
+    else:
+        build_bitstream(target, loaded, folder)
+        program(target, bitstream)
+
+    if as_json:
+        print_json({"board": target.name, "command": command, "flashed": not dry_run})
+    elif dry_run:
+        print(shlex.join(command))
+    else:
+        print(f"The {target.name} is flashed. Listen to it with: fallcore monitor --port PORT")

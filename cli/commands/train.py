@@ -1,0 +1,91 @@
+"""`fallcore train`: fit a method to a data set, and write the model file."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ...base.errors import InputError
+from ..options.common import AsJson
+from ..options.datasets import (
+    METHOD_HELP,
+    DatasetArgument,
+    SeedOption,
+    WearersOption,
+    WithoutOption,
+    check_writable,
+    read_dataset,
+)
+from ..options.reading import ColumnsOption, RateOption, UnitsOption
+from ..printing.console import print_json, progress
+
+
+def train(
+    path: DatasetArgument,
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="FILE", help="The model file to write.")
+    ],
+    method_name: Annotated[str, typer.Option("--method", help=METHOD_HELP)] = "default",
+    seed: SeedOption = 0,
+    wearers: WearersOption = None,
+    without: WithoutOption = None,
+    checkpoint: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE",
+            help="Where pre-impact saves its state, and resumes from.  "
+            "[default: beside the model, until that is written]",
+        ),
+    ] = None,
+    rate: RateOption = None,
+    units: UnitsOption = None,
+    columns: ColumnsOption = None,
+    as_json: AsJson = False,
+) -> None:
+    """Train a model on every recording of a data set."""
+    from ...data import ReadOptions
+    from ...detect.findings import printable
+    from ...golden.model import save_model
+    from ...learn import training
+    from ...learn.methods import parse_method
+    from ...learn.methods.base import ResumableMethod
+
+    method = parse_method(method_name)
+    training.check_seed(seed)
+    method.check_ready()
+    check_writable(output)
+    resumable = isinstance(method, ResumableMethod)
+    if checkpoint and not resumable:
+        raise InputError(f"{method.name} trains too quickly to need --checkpoint; leave it out")
+    if checkpoint and checkpoint.resolve() == output.resolve():
+        raise InputError("the model would replace its --checkpoint; name two files")
+    state = checkpoint or output.with_name(f"{output.name}.checkpoint.npz")
+    if resumable:
+        check_writable(state)
+    options = ReadOptions(rate=rate, units=units, columns=columns, gyroscope=method.gyroscope)
+    dataset = read_dataset(path, options, wearers, without)
+    with progress("training") as report:
+        model = training.train(dataset, method, seed=seed, progress=report, checkpoint=state)
+    save_model(model, output)
+    if resumable and not checkpoint:
+        state.unlink(missing_ok=True)
+
+    size, record = model.classifier.size_bytes, model.training
+    if as_json:
+        print_json(
+            {
+                "path": str(output),
+                "method": model.method,
+                "features": model.classifier.features,
+                "parameter_bytes": size,
+                "training": record,
+                "skipped": dataset.skipped,
+            }
+        )
+    else:
+        print(
+            printable(
+                f"wrote {output}: {model.method}, {size:,} bytes of parameters, from "
+                f"{record['recordings']:,} recordings of {dataset.name} ({record['falls']:,} falls)"
+            )
+        )

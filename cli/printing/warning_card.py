@@ -1,0 +1,74 @@
+"""What `evaluate` adds, as text, for a model that warns before the impact."""
+
+from collections.abc import Iterable, Sequence
+
+from rich import box
+from rich.table import Table
+
+from ...learn.methods.pre_impact.figures import IN_TIME_MS, PAPER
+from ...learn.scoring.metrics import Figures
+from .console import spelt, stdout
+
+
+def print_warnings(figures: Figures) -> None:
+    console = stdout()
+    if classes := figures["classes"]:
+        headings = ("class", "blocks", "sensitivity (paper)", "specificity (paper)", "accuracy")
+        console.print("", _table((*headings, "ROC area"), map(_class_row, classes.items())))
+        late = figures["classes_with_late_alerts"].values()
+        rates = [f"{key} {' / '.join(spelt(each[key], '.3f') for each in late)}" for key in PAPER]
+        console.print("\nif the alert labels after an impact count as pre-fall too")
+        console.print(f"  {', '.join(rates)}", soft_wrap=True)
+    if figures["curve"]:
+        titles = ("pre-fall threshold", "warned in time", "median lead", "without trigger")
+        console.print("", _table((*titles, "triggers/h"), map(_curve_row, figures["curve"])))
+
+    console.print(f"\npre-fall events at the threshold {figures['threshold']:g}")
+    rows = {}
+    if lead := figures["lead_ms"]:
+        rows[f"warned {IN_TIME_MS} ms ahead"] = (
+            f"{figures['warned_in_time']:.2%} "
+            f"({figures['falls_warned_in_time']:,} of {figures['falls']:,} falls)"
+        )
+        rows["lead time"] = (
+            f"median {lead['median']:.0f} ms; half from {lead['p25']:.0f} to {lead['p75']:.0f}, "
+            f"nine in ten from {lead['p5']:.0f} to {lead['p95']:.0f}"
+        )
+    if figures["activities"]:
+        rows["activities without trigger"] = (
+            f"{figures['without_trigger']:.2%} "
+            f"({figures['activities_without_trigger']:,} of {figures['activities']:,})"
+        )
+        rows["false triggers an hour"] = (
+            f"{spelt(figures['false_triggers_per_hour'], '.2f')} "
+            f"({figures['false_triggers']:,} in {figures['activity_hours']:.2f} h)"
+        )
+    rows["other triggers around falls"] = f"{figures['stray_triggers']:,}"
+    for label, text in rows.items():
+        console.print(f"  {label:<29}{text}", soft_wrap=True)
+
+
+def _table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> Table:
+    table = Table(headings[0], box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for heading in headings[1:]:
+        table.add_column(heading, justify="right")
+    for row in rows:
+        table.add_row(*row)
+    return table
+
+
+def _class_row(item: tuple[str, Figures]) -> list[str]:
+    name, each = item
+    beside = [f"{spelt(each[key], '.3f')} ({paper:.2f})" for key, paper in each["paper"].items()]
+    rest = [spelt(each[key], ".3f") for key in ("accuracy", "auc")]
+    return [name, f"{each['blocks']:,}", *beside, *rest]
+
+
+def _curve_row(point: Figures) -> list[str]:
+    return [
+        f"{point['threshold']:g}",
+        spelt(point["warned_in_time"], ".1%"),
+        f"{point['lead_ms']['median']:.0f} ms" if point["lead_ms"] else "-",
+        spelt(point["without_trigger"], ".1%"),
+        spelt(point["false_triggers_per_hour"], ".1f"),
+    ]

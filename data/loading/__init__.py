@@ -1,0 +1,1 @@
+"""Loading a whole data set, public or the user's own."""

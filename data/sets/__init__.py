@@ -1,0 +1,1 @@
+"""The public data sets, as their publishers lay them out."""

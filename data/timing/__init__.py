@@ -1,0 +1,1 @@
+"""From stamped rows to the even sensor stream, split at its gaps."""

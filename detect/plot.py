@@ -1,0 +1,212 @@
+"""The picture of `detect` and `demo`: the signal, the fractal dimensions, the score, the falls."""
+
+import math
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_pdf import PdfPages
+from matplotlib.figure import Figure, SubFigure
+
+from ..base.errors import InputError, printable
+from ..base.files import replacing
+from ..golden.events import SCORE_FRACTION
+from ..golden.formats import SENSOR_RATE_HZ
+from ..golden.model import Model
+from .findings import Findings, clock_time
+from .trace import DIMENSIONS, Envelope, Trace
+
+MAX_RECORDINGS = {".png": 24, ".svg": 24, ".pdf": 1000}
+
+_INK, _FAINT, _ALARM = "#1f2937", "#6b7280", "#d1242f"
+_AXES = ("#56b4e9", "#e69f00", "#009e73")
+_LEVELS = ("#0b3c6f", "#2b7bba", "#58b5a5", "#c9a227")
+_SIZE = (11.0, 6.4)
+_MOST_LABELS = 8
+_NEIGHBOURS_S = 2.5
+"""Windows this close are joined by a line."""
+_STYLE: Any = {
+    "font.size": 9,
+    "text.color": _INK,
+    "text.parse_math": False,  # A file's name may hold dollar signs.
+    "text.usetex": False,
+    "axes.labelcolor": _INK,
+    "axes.edgecolor": "#9ca3af",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.grid.axis": "y",
+    "axes.axisbelow": True,
+    "grid.color": "#eceef1",
+    "xtick.color": _FAINT,
+    "ytick.color": _FAINT,
+    "legend.frameon": False,
+    "legend.handlelength": 1.2,
+    "savefig.dpi": 130,
+}
+
+
+class Sheet(NamedTuple):
+    """One recording's part of the picture. An activity is (name, start_s, end_s)."""
+
+    findings: Findings
+    trace: Trace
+    activities: Sequence[tuple[str, float, float]] = ()
+
+
+def check_plot(path: Path, recordings: int) -> None:
+    """Refuse a picture that cannot be made, before the work that would go into it."""
+    limit = MAX_RECORDINGS.get(path.suffix.lower())
+    if limit is None:
+        raise InputError(f"cannot draw {path}: end its name in .png, .svg or .pdf")
+    if recordings > limit:
+        raise InputError(
+            f"cannot draw {recordings} recordings in {path}: a .png or .svg holds "
+            f"{MAX_RECORDINGS['.png']} and a .pdf {MAX_RECORDINGS['.pdf']}, one to a page"
+        )
+
+
+def save_plot(path: Path, sheets: Sequence[Sheet], model: Model, engine: str) -> None:
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings(), replacing(path) as temporary:
+        warnings.filterwarnings("ignore", "Glyph .* missing from font")
+        if path.suffix.lower() == ".pdf":
+            with PdfPages(temporary) as pages:
+                for sheet in sheets:
+                    pages.savefig(draw([sheet], model, engine))
+        else:
+            draw(sheets, model, engine).savefig(temporary, format=path.suffix.lower()[1:])
+
+
+def draw(sheets: Sequence[Sheet], model: Model, engine: str) -> Figure:
+    columns = 1 if len(sheets) <= 3 else 2 if len(sheets) <= 8 else 3
+    rows = math.ceil(len(sheets) / columns)
+    figure = Figure(figsize=(_SIZE[0] * columns, _SIZE[1] * rows), layout="constrained")
+    places = figure.subfigures(rows, columns, squeeze=False).flat
+    for place, sheet in zip(places, sheets, strict=False):
+        _draw_sheet(place, sheet, model, engine)
+    return figure
+
+
+def _draw_sheet(place: SubFigure, sheet: Sheet, model: Model, engine: str) -> None:
+    findings, trace, activities = sheet
+    signal, dimensions, score = place.subplots(3, sharex=True, height_ratios=[2.3, 1, 1])
+    unit, unit_s = _time_unit(findings.duration_s)
+    name = printable(findings.path)
+    name = name if len(name) <= 60 else f"…{name[-59:]}"
+    signal.set_title(f"{name}: {findings.verdict}", loc="left", size=12, weight="bold", pad=20)
+    caption = f"method {model.method}, engine {engine}"
+    score.set_xlabel(f"time from the first sample ({unit})")
+    place.text(0.995, 0.01, caption, ha="right", color=_FAINT, size=8)
+    score.set_xlim(0, max(findings.duration_s, 1 / SENSOR_RATE_HZ) / unit_s)
+
+    _draw_signal(signal, trace.signal, unit_s)
+    for index, (activity, start_s, end_s) in enumerate(activities):
+        background = ("white", "#f4f5f7")[index % 2]
+        for axes in (signal, dimensions, score):
+            axes.axvspan(start_s / unit_s, end_s / unit_s, color=background, zorder=0, lw=0)
+        middle = (start_s + end_s) / 2 / unit_s
+        where, box = signal.get_xaxis_transform(), {"color": background, "pad": 1}
+        signal.text(
+            middle, 0.02, activity, transform=where, ha="center", color=_FAINT, size=8, bbox=box
+        )
+
+    for column, (label, colour) in enumerate(zip(DIMENSIONS, _LEVELS, strict=True)):
+        _draw_windows(dimensions, trace.dimensions, column, unit_s, color=colour, label=label)
+    dimensions.set_ylabel("fractal dimension")
+    warns = len(trace.warnings.low) > 0
+    subject = "fall score" if warns else "window"
+    _draw_windows(score, trace.scores, 0, unit_s, color=_INK, label=subject)
+    if warns:
+        _draw_windows(score, trace.warnings, 0, unit_s, color=_AXES[1], label="pre-fall score")
+        level = model.rules[1].threshold / 2**SCORE_FRACTION
+        score.axhline(level, color=_AXES[1], lw=0.9, ls=(0, (4, 3)), label="its threshold")
+    threshold = model.threshold / 2**SCORE_FRACTION
+    score.axhline(threshold, color=_ALARM, lw=0.9, ls=(0, (4, 3)), label="threshold")
+    score.update_datalim([(0, threshold - 1), (0, threshold + 1)])  # There may be no window.
+    score.set_ylabel("score")
+    if not len(trace.dimensions.low):
+        where, box = dimensions.transAxes, {"color": "white"}
+        why = _why_no_features(model, engine)
+        dimensions.text(
+            0.5, 0.5, why, transform=where, ha="center", va="center", color=_FAINT, bbox=box
+        )
+        dimensions.set_yticks([])
+
+    _draw_events(signal, dimensions, score, findings, unit_s)
+    for axes in (signal, dimensions, score):
+        axes.margins(y=0.12)
+        legend = axes.legend(loc="center left", bbox_to_anchor=(1.0, 0.5))
+        for line in legend.get_lines():
+            line.set(alpha=1, linewidth=1.5, markersize=4.5)
+    place.align_ylabels()
+
+
+def _draw_signal(axes: Axes, signal: Envelope, unit_s: float) -> None:
+    times = signal.times_s / unit_s
+    labels, colours = ("x", "y", "z", "magnitude"), (*_AXES, _INK)
+    for low, high, label, colour in zip(signal.low.T, signal.high.T, labels, colours, strict=True):
+        width, alpha = (1.0, 1.0) if colour == _INK else (0.7, 0.8)
+        zigzag = np.column_stack([low, high]).ravel()
+        axes.plot(times.repeat(2), zigzag, color=colour, lw=width, alpha=alpha, label=label)
+    axes.set_ylabel("acceleration (g)")
+
+
+def _draw_windows(axes: Axes, values: Envelope, column: int, unit_s: float, **style: Any) -> None:
+    """A dot for each window, at its middle; where a bin holds several, for the two extremes."""
+    low, high = values.low[:, column], values.high[:, column]
+    times = values.times_s / unit_s
+    filled, several = ~np.isnan(low), high > low
+    x, y = np.append(times[filled], times[several]), np.append(low[filled], high[several])
+    size, alpha = (4.5, 1.0) if len(x) < 150 else (2.5, 0.8) if len(x) < 1500 else (1.5, 0.5)
+    axes.plot(x, y, "o", ms=size, mew=0, alpha=alpha, **style)
+    if not several.any():
+        breaks = np.flatnonzero(np.diff(x) * unit_s > _NEIGHBOURS_S) + 1
+        line = np.insert(np.array([x, y]), breaks, np.nan, axis=1)
+        axes.plot(*line, color=style["color"], lw=0.8, alpha=0.6)
+
+
+def _draw_events(
+    signal: Axes, dimensions: Axes, score: Axes, findings: Findings, unit_s: float
+) -> None:
+    events = findings.events
+    if not events:
+        return
+    times = [event.time_s / unit_s for event in events]
+    alpha = 0.7 if len(events) <= _MOST_LABELS else 0.25
+    for axes in (signal, dimensions, score):
+        where = axes.get_xaxis_transform()
+        axes.vlines(times, 0, 1, transform=where, color=_ALARM, lw=1, alpha=alpha, zorder=1)
+    label = " or ".join(sorted({event.kind for event in events}))
+    scores = [event.score for event in events]
+    score.plot(times, scores, "o", color=_ALARM, ms=6.5, mec="white", mew=0.6, label=label)
+
+    labelled_s = -math.inf
+    for kind, time_s, _ in events:
+        if time_s - labelled_s > findings.duration_s / _MOST_LABELS:
+            labelled_s = time_s
+            when = f"{time_s:.2f} s" if unit_s == 1 else clock_time(time_s)
+            signal.text(
+                time_s / unit_s,
+                1.015,
+                f"{kind} at {when}",
+                transform=signal.get_xaxis_transform(),
+                ha="left" if time_s < findings.duration_s / 20 else "center",
+                color=_ALARM,
+                weight="bold",
+            )
+
+
+def _why_no_features(model: Model, engine: str) -> str:
+    if engine == "soc":
+        return "the device reports only its events"
+    if model.windowing is None:
+        return f"{model.method} does not use the accelerator"
+    return f"no impact over {model.windowing.threshold_g:g} g, so the accelerator stayed idle"
+
+
+def _time_unit(duration_s: float) -> tuple[str, float]:
+    return ("s", 1) if duration_s < 600 else ("min", 60) if duration_s < 7200 else ("h", 3600)

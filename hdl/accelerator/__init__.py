@@ -1,0 +1,1 @@
+"""The accelerator: windows of samples in, words of features out. top.py joins the blocks."""

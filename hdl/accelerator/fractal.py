@@ -1,0 +1,73 @@
+"""The fractal dimension at each level."""
+
+from typing import Any
+
+from amaranth import Array, Module, Mux, Signal, signed
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from ...golden.arithmetic import reciprocal
+from ...golden.formats import LOG_FLOOR, LOG_FRACTION, RECIPROCAL_FRACTION, Range
+from ..arithmetic.logarithm import Logarithm
+from ..arithmetic.products import product
+from ..design import Design
+from ..streams.payloads import moves, record
+from ..streams.pipeline import Pipeline
+from ..streams.plumbing import feed
+from .moments import FIRST_DETAILS, SIGNAL, SIGNAL_TAIL
+from .variance import spread_stream
+
+
+class FractalDimension(wiring.Component):
+    """fd = 2.5 + (log2 var(D) - log2 variance) / (2 · level), which is 2 - H multiplied out.
+
+    It takes the signal's spread, which it remembers, and then each level's. The logarithms turn
+    the ratio into a subtraction, and the divisors n - 1 into constants.
+
+    Latency: 6 clocks pipelined, with a spread in every clock.
+    """
+
+    def __init__(self, design: Design) -> None:
+        self._design = design
+        self._word = signed(design.formats.words[-1].range.bits)
+        super().__init__(
+            {"i": In(spread_stream(design.formats)), "o": Out(record(data=self._word))}
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        design, formats = self._design, self._design.formats
+        levels = range(1, formats.levels + 1)
+        tag = self.i.p.tag.shape()
+
+        m.submodules.logarithm = logarithm = Logarithm(
+            width=len(self.i.p.data), pipelined=design.pipelined, tag=tag
+        )
+        feed(m, self.i, logarithm.i, when=self.i.p.tag != SIGNAL_TAIL)
+
+        # Logarithms are counted up from the floor, so that the sign tells what lies under it.
+        floor = LOG_FLOOR << LOG_FRACTION
+        offsets = [formats.log_offset(level) - floor for level in (*[0] * FIRST_DETAILS, *levels)]
+        highest = (len(self.i.p.data) << LOG_FRACTION) + max(offsets)
+        heights = record(data=range(highest), tag=tag).create()
+        pipe = Pipeline(m, logarithm.o, heights, pipelined=design.pipelined)
+        log = logarithm.o.p
+        zero = pipe.carry(log.zero, "zero")
+        (height,) = pipe.stage(height=log.data + Array(offsets)[log.tag])
+        pipe.finish(data=Mux(zero | (height < 0), 0, height))
+
+        signal_height = Signal.like(heights.p.data, reset_less=True)
+        with m.If(moves(heights) & (heights.p.tag == SIGNAL)):
+            m.d.sync += signal_height.eq(heights.p.data)
+        details = record(data=range(highest), tag=tag).create()
+        feed(m, heights, details, when=heights.p.tag != SIGNAL)
+
+        pipe = Pipeline(m, details, self.o, pipelined=design.pipelined)
+        factors = [reciprocal(2 * level) for level in levels]
+        factor = Signal(signed(Range(0, max(factors)).bits))
+        m.d.comb += factor.eq(Array([0] * FIRST_DETAILS + factors)[details.p.tag])
+        factor = pipe.carry(factor, "factor")
+        (rise,) = pipe.stage(rise=details.p.data - signal_height)
+        slope = product(pipe, rise, factor, design).shift_right(RECIPROCAL_FRACTION)
+        pipe.finish(data=slope + (5 << LOG_FRACTION - 1))
+        return m

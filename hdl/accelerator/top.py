@@ -1,0 +1,99 @@
+"""The accelerator: windows of samples in, words of features out."""
+
+from typing import Any
+
+from amaranth import Module
+from amaranth.lib import stream, wiring
+from amaranth.lib.wiring import In, Out
+
+from ...golden.formats import SEGMENT, WINDOW
+from ..design import PRESETS, Design
+from ..streams.payloads import SAMPLE, moves, packet
+from ..streams.plumbing import feed, fork, queue, unstalled
+from .collector import WORD, Collector, centred
+from .fractal import FractalDimension
+from .framer import Framer
+from .magnitude import Magnitude
+from .moments import FIRST_DETAILS, Moments
+from .posture import SegmentSums, Summary
+from .variance import Spread, Variance
+from .wavelet import WaveletTransform
+
+
+class Accelerator(wiring.Component):
+    """`golden.features.integer_features` of each packet of 128 samples, as a packet of words.
+
+        i ─ framer ─┬─ segment sums ─────────────────────────────────────────────┐
+                    └─ magnitude ─┬─ summary ────────────────────────────────────┤
+                                  ├─ wavelet transform ─ approximations ─────────┤
+                                  │     │ details         ┌─ variance ───────────┤
+                                  └─ moments ─── spread ──┴─ fractal dimension ──┴─ collector ─ o
+
+    A whole window is accepted even if no word is taken meanwhile, and no word leaves before its
+    window is complete. See `Framer` for packets of other lengths.
+    """
+
+    i: In(packet(SAMPLE))
+    o: Out(packet(WORD))
+
+    def __init__(self, design: Design = PRESETS["fast"]) -> None:
+        if not isinstance(design, Design):
+            raise TypeError(f"design must be a Design, such as PRESETS['fast'], not {design!r}")
+        self.design = design
+        super().__init__()
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        design, formats = self.design, self.design.formats
+        windows = 2 if design.overlap else 1
+
+        m.submodules.framer = framer = Framer(in_flight=windows)
+        m.submodules.segment_sums = segment_sums = SegmentSums(design)
+        m.submodules.magnitude = magnitude = Magnitude(design)
+        m.submodules.summary = summary = Summary(design)
+        m.submodules.wavelet = wavelet = WaveletTransform(design)
+        m.submodules.moments = moments = Moments(design)
+        m.submodules.spread = spread = Spread(design)
+        m.submodules.variance = variance = Variance(design)
+        m.submodules.fractal = fractal = FractalDimension(design)
+        m.submodules.collector = collector = Collector(formats)
+
+        # Pipelined and overlapped, the blocks have room for two windows and the framer admits no
+        # more, so nothing inside ever has to wait. Saying so takes the stalls off the clock's path.
+        def outlet(source: stream.Interface) -> stream.Interface:
+            return unstalled(m, source) if design.pipelined and design.overlap else source
+
+        feed(m, self.i, framer.i)
+        to_sums, to_magnitude = fork(m, "sample", outlet(framer.o), 2)
+        feed(m, to_sums, segment_sums.i)
+        feed(m, to_magnitude, magnitude.i)
+
+        to_summary, to_wavelet, to_moments = fork(m, "magnitude", outlet(magnitude.o), 3)
+        feed(m, to_summary, summary.i)
+        feed(m, to_wavelet, wavelet.i, data=centred(magnitude.o.p.data))
+        feed(m, to_moments, moments.signal, data=centred(magnitude.o.p.data))
+        feed(m, outlet(wavelet.details), moments.details)
+
+        feed(m, moments.o, spread.i)
+        to_variance, to_fractal = fork(m, "spread", spread.o, 2)
+        feed(m, to_variance, variance.i, when=spread.o.p.tag < FIRST_DETAILS)
+        feed(m, to_fractal, fractal.i)
+
+        # Each queue has room for all the windows in flight. With only one, results that come in
+        # the order of the words can wait where they were made.
+        spare = windows if design.overlap else 0
+        outputs = WINDOW >> formats.levels
+        in_order = {"run": outputs, "first": wavelet.first_outputs[-1]}
+        for name, source, depth, options in [
+            ("sums", segment_sums.o, windows * 3 * WINDOW // SEGMENT, {}),
+            ("summary", summary.o, spare, {}),
+            ("variances", variance.o, spare * FIRST_DETAILS, {}),
+            ("approximations", wavelet.approximations, spare * outputs, in_order),
+            ("dimensions", fractal.o, windows * formats.levels, {}),
+        ]:
+            queued = queue(m, name, source, depth, quick=design.overlap, **options)
+            feed(m, queued, getattr(collector, name))
+
+        feed(m, collector.o, self.o)
+        m.d.comb += framer.finished.eq(moves(self.o) & self.o.p.last)
+        return m

@@ -1,0 +1,1 @@
+"""Adders, multipliers, square roots and logarithms."""

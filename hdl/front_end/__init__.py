@@ -1,0 +1,1 @@
+"""From the sensor stream to windows. top.py joins the blocks."""

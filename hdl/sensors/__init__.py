@@ -1,0 +1,1 @@
+"""Drivers that set a sensor up and read it, with no help from a CPU."""

@@ -1,0 +1,1 @@
+"""Controllers for SPI, I2C and the UART."""

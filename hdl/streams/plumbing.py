@@ -1,0 +1,198 @@
+"""Blocks that move beats about without changing them."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from amaranth import Cat, Module, Mux, Signal, Value
+from amaranth.hdl import ShapeLike, ValueLike
+from amaranth.lib import data, memory, stream, wiring
+from amaranth.lib.wiring import In, Out
+from amaranth.utils import exact_log2
+
+from .payloads import moves, packet, record
+from .pipeline import Pipeline
+
+
+def feed(
+    m: Module,
+    source: stream.Interface,
+    sink: stream.Interface,
+    *,
+    when: ValueLike = 1,
+    **fields: ValueLike,
+) -> None:
+    """Connect streams whose payloads differ, dropping the beats for which `when` is low.
+
+    The sink's fields come from `fields`, or else from the source's fields of the same names.
+    """
+    for name, _ in sink.payload.shape():
+        value = fields[name] if name in fields else source.payload[name]
+        m.d.comb += Value.cast(sink.payload[name]).eq(value)
+    wanted = Value.cast(when).bool()
+    m.d.comb += [sink.valid.eq(source.valid & wanted), source.ready.eq(sink.ready | ~wanted)]
+
+
+def fork(m: Module, name: str, source: stream.Interface, ways: int) -> list[stream.Interface]:
+    """Copies of `source`, each of which sees every beat once."""
+    m.submodules[f"{name}_fork"] = block = Fork(source.payload.shape(), ways=ways)
+    feed(m, source, block.i)
+    return list(block.o)
+
+
+def unstalled(m: Module, source: stream.Interface) -> stream.Interface:
+    """`source`, for a sink that is known to be ready whenever a beat comes.
+
+    No stall then reaches the pipeline behind `source`, whose registers need no enable.
+    """
+    copy = stream.Signature(source.payload.shape()).create(path=("unstalled",))
+    m.d.comb += [copy.payload.eq(source.payload), copy.valid.eq(source.valid), source.ready.eq(1)]
+    return copy
+
+
+def queue(
+    m: Module, name: str, source: stream.Interface, depth: int, **options: Any
+) -> stream.Interface:
+    """`source`, through a `Queue` with these options if `depth` is not zero."""
+    if not depth:
+        return source
+    m.submodules[f"{name}_queue"] = block = Queue(source.payload.shape(), depth=depth, **options)
+    feed(m, source, block.i)
+    return block.o
+
+
+class Fork(wiring.Component):
+    """Offers each beat to every output, and takes it once all have. Adds no latency."""
+
+    def __init__(self, shape: ShapeLike, *, ways: int) -> None:
+        port = stream.Signature(shape)
+        super().__init__({"i": In(port), "o": Out(port).array(ways)})
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        served = Signal(len(self.o))
+        for way, o in enumerate(self.o):
+            m.d.comb += [o.payload.eq(self.i.payload), o.valid.eq(self.i.valid & ~served[way])]
+        content = served | Cat(o.ready for o in self.o)
+        m.d.comb += self.i.ready.eq(content.all())
+        with m.If(self.i.valid):
+            m.d.sync += served.eq(Mux(self.i.ready, 0, content))
+        return m
+
+
+class Queue(wiring.Component):
+    """A FIFO that is always ready, and whose user must keep at most `depth` beats in it.
+
+    The accelerator can, since it limits the windows in flight; that saves the logic for "full".
+
+    If beats come in runs of `run`, a power of two, that begin with their member number `first`
+    and wrap round, it puts them in order, and offers each run once it is whole.
+
+    Latency: 1 clock if `quick`, which needs LUT RAM. Otherwise 2, and it suits block RAM.
+    """
+
+    def __init__(
+        self, shape: ShapeLike, *, depth: int, quick: bool, run: int = 1, first: int = 0
+    ) -> None:
+        # One word stays free, to tell full from empty. Yosys would build a shallow block RAM out
+        # of flip-flops, which are scarcer.
+        self._words = max(1 << depth.bit_length(), 0 if quick else 32)
+        self._quick, self._run_bits, self._first = quick, exact_log2(run), first
+        port = stream.Signature(shape)
+        super().__init__({"i": In(port), "o": Out(port)})
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        i, o = self.i, self.o
+        m.submodules.words = words = memory.Memory(
+            shape=len(Value.cast(i.payload)), depth=self._words, init=[], attrs={"no_rw_check": 1}
+        )
+        write = words.write_port()
+        read = words.read_port(domain="comb" if self._quick else "sync")
+        tail, head = Signal.like(write.addr), Signal.like(read.addr)
+        bits = self._run_bits
+        holding = head[bits:] != tail[bits:]
+        m.d.comb += [
+            i.ready.eq(1),
+            write.addr.eq(Cat((tail + self._first)[:bits], tail[bits:])),
+            write.data.eq(i.payload),
+            write.en.eq(i.valid),
+            read.addr.eq(head),
+            o.payload.eq(read.data),
+        ]
+        if self._quick:
+            m.d.comb += o.valid.eq(holding)
+            reading = moves(o)
+        else:
+            reading = holding & (o.ready | ~o.valid)
+            m.d.comb += read.en.eq(reading)
+            m.d.sync += o.valid.eq(reading | o.valid & ~o.ready)
+        with m.If(i.valid):
+            m.d.sync += tail.eq(tail + 1)
+        with m.If(reading):
+            m.d.sync += head.eq(head + 1)
+        return m
+
+
+class Serialiser(wiring.Component):
+    """Turns a beat of `count` values into a packet of `count` beats, low bits first.
+
+    With `buffered`, it copies the beat at once instead of stalling the source meanwhile.
+    """
+
+    def __init__(self, shape: ShapeLike, *, count: int, buffered: bool, tag: ShapeLike = 0) -> None:
+        self._count, self._buffered = count, buffered
+        whole = data.ArrayLayout(shape, count)
+        super().__init__({"i": In(record(data=whole, tag=tag)), "o": Out(packet(shape, tag=tag))})
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        held = stream.Signature(self.i.payload.shape()).create(path=("held",))
+        pipe = Pipeline(m, self.i, held, pipelined=True)
+        if self._buffered:
+            pipe.clock()
+        pipe.finish()
+
+        index = Signal(range(self._count))
+        m.d.comb += [
+            self.o.p.data.eq(held.p.data[index]),
+            self.o.p.last.eq(index == self._count - 1),
+            self.o.p.tag.eq(held.p.tag),
+            self.o.valid.eq(held.valid),
+            held.ready.eq(self.o.ready & self.o.p.last),
+        ]
+        with m.If(moves(self.o)):
+            m.d.sync += index.eq(Mux(self.o.p.last, 0, index + 1))
+        return m
+
+
+class Concatenator(wiring.Component):
+    """Passes one packet from each input named in `turns`, in that order, over and over.
+
+    The output's `tag` is the number of the turn. Adds no latency.
+    """
+
+    def __init__(self, shape: ShapeLike, *, turns: Sequence[int]) -> None:
+        self._turns = turns
+        super().__init__(
+            {
+                "i": In(packet(shape)).array(max(turns) + 1),
+                "o": Out(packet(shape, tag=range(len(turns)))),
+            }
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        turn = Signal(range(len(self._turns)))
+        m.d.comb += self.o.p.tag.eq(turn)
+        with m.Switch(turn):
+            for number, i in enumerate(self.i):
+                with m.Case(*(t for t, source in enumerate(self._turns) if source == number)):
+                    m.d.comb += [
+                        self.o.p.data.eq(i.p.data),
+                        self.o.p.last.eq(i.p.last),
+                        self.o.valid.eq(i.valid),
+                        i.ready.eq(self.o.ready),
+                    ]
+        with m.If(moves(self.o) & self.o.p.last):
+            m.d.sync += turn.eq(Mux(turn == len(self._turns) - 1, 0, turn + 1))
+        return m

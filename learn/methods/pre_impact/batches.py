@@ -1,0 +1,106 @@
+"""Batches of short crops, drawn mostly from falls and from what has been mistaken for them."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ....golden.formats import SENSOR_RATE_HZ
+from ....golden.methods.pre_impact_layers import BLOCK, INPUT_COUNTS, STEP
+from .augmentation import alter, vary_wearer
+from .labels import UNKNOWN, Stretch, alert_ends, block_classes
+
+CROP = 3 * BLOCK
+CELL = 128
+"""The recordings are cut into cells of this many samples, each with its own difficulty."""
+SHARES = (0.17, 0.17, 0.1, 0.36, 0.2)
+"""Of a batch: around any impact, a difficult one, a pre-fall block, a difficult cell; anywhere."""
+
+PACE = 0.14
+"""The standard deviation of the speed at which an altered crop is played."""
+
+
+class Batch(NamedTuple):
+    """`inputs` has a row a sample, `trust` and `stretches` one a crop, and the others one a step.
+
+    `since_s` counts from the impact.
+    """
+
+    inputs: np.ndarray
+    trust: np.ndarray
+    stretches: np.ndarray
+    classes: np.ndarray
+    since_s: np.ndarray
+    cells: np.ndarray
+
+
+class Batches:
+    def __init__(self, stretches: Sequence[Stretch], rotation: float) -> None:
+        self._rotation = np.radians(rotation)
+        self._samples = np.concatenate([s.samples for s in stretches])
+        self._labels = np.concatenate([s.labels for s in stretches])
+        lengths = np.array([len(s.samples) for s in stretches])
+        self._ends = np.cumsum(lengths)
+        self._starts = self._ends - lengths
+        self._impacts = self._starts + np.array([s.impact for s in stretches])
+        self._trust = np.array([s.trust for s in stretches], dtype=np.float32)
+        inside = (self._starts <= self._impacts) & (self._impacts < self._ends)
+        self._falls = np.flatnonzero(inside)
+        self._alerts = np.concatenate(
+            [start + alert_ends(s.labels) for start, s in zip(self._starts, stretches, strict=True)]
+        )
+
+        # Until the network has an opinion, the livelier a cell the harder it is taken to be.
+        edges = np.arange(0, len(self._samples), CELL)
+        vertical = self._samples[:, 1]
+        swing = np.maximum.reduceat(vertical, edges) / 1.0 - np.minimum.reduceat(vertical, edges)
+        self.difficulty = np.clip(swing / 2048, 0.001, 0.2).astype(np.float32)
+        self.fall_difficulty = np.ones(len(stretches), dtype=np.float32)
+
+    def draw(self, size: int, rng: np.random.Generator) -> Batch:
+        anchors = self._anchors(size, rng)
+        which = np.searchsorted(self._ends, anchors, side="right")
+        first, last = self._starts[which, None], self._ends[which, None] - 1
+        altered = rng.random(size) < 0.5
+        pace = 1 + (altered * rng.normal(0, PACE, size).clip(-0.2, 0.2))[:, None]
+        starts = anchors[:, None] - rng.integers(BLOCK + 64, CROP - 64, (size, 1))
+        starts = np.maximum(np.minimum(starts, last - CROP), first)
+        wanted = starts + np.rint(np.arange(CROP) * pace).astype(np.int64)
+        rows = np.minimum(wanted, last)
+
+        inputs = self._samples.take(rows, axis=0) / np.array(INPUT_COUNTS, dtype=np.float32)
+        inputs[altered] = alter(inputs[altered], pace[altered], self._rotation, rng)
+        inputs = vary_wearer(inputs, rng)
+        ends = np.arange(STEP - 1, CROP, STEP)
+        labels = np.where(wanted > last, UNKNOWN, self._labels[rows])
+        since_s = (wanted[:, ends] - self._impacts[which, None]) / (pace * SENSOR_RATE_HZ)
+        classes, cells = block_classes(labels, ends), rows[:, ends] // CELL
+        return Batch(inputs, self._trust[which], which, classes, since_s, cells)
+
+    def report(self, cells: np.ndarray, mistakes: np.ndarray) -> None:
+        """Take note of how near to a false event, from 0 to 1, the network came in these cells."""
+        self.difficulty[cells] *= 0.5
+        np.maximum.at(self.difficulty, cells, np.maximum(mistakes, 0.001))
+
+    def report_falls(self, stretches: np.ndarray, misses: np.ndarray) -> None:
+        """The same for how near it came to giving no warning in time of these stretches' falls."""
+        self.fall_difficulty[stretches] *= 0.7
+        np.maximum.at(self.fall_difficulty, stretches, misses + 0.02)
+
+    def _anchors(self, size: int, rng: np.random.Generator) -> np.ndarray:
+        """A sample for each crop to contain."""
+        anywhere = rng.integers(len(self._samples), size=size)
+        impacts = self._impacts[self._falls].astype(np.int64)
+
+        def pick(weights: np.ndarray) -> np.ndarray:
+            running = np.cumsum(weights, dtype=np.float64)
+            return np.searchsorted(running, rng.random(size) * running[-1])
+
+        choices = [
+            rng.choice(impacts, size),
+            impacts[pick(self.fall_difficulty[self._falls])],
+            rng.choice(self._alerts, size) if len(self._alerts) else anywhere,
+            pick(self.difficulty) * CELL,
+            anywhere,
+        ]
+        return np.choose(rng.choice(len(SHARES), size, p=SHARES), choices)

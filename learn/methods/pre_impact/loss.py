@@ -1,0 +1,70 @@
+"""What the network is taught: each block's class, and when its two events should be high."""
+
+from typing import NamedTuple
+
+import numpy as np
+import torch
+from torch import Tensor
+from torch.nn.functional import cross_entropy, softplus
+
+from ....golden.methods.pre_impact_layers import CLASSES, FALLEN, WARNING
+from .batches import Batch
+from .labels import NON_FALL, UNKNOWN
+
+CLASS_WEIGHTS = (1.0, 15.0, 12.0)
+# In seconds from the impact: when an output should be high, and outside which it should be low.
+WARN_S, MAY_WARN_S = (-0.42, -0.08), (-1.0, 0.15)
+IN_TIME_S = (-1.0, -0.14)
+FALLEN_S, MAY_BE_FALLEN_S = (0.7, 1.1), (0.4, 2.5)
+_NEVER = -30.0
+
+
+class Verdict(NamedTuple):
+    """The loss, and from 0 to 1 how near each step came to a false event and each crop to a miss.
+
+    A crop has no miss, but NaN, unless it holds the last moment at which a warning is in time.
+    """
+
+    loss: Tensor
+    mistakes: np.ndarray
+    misses: np.ndarray
+
+
+def judge(outputs: Tensor, batch: Batch, settled: Tensor, fresh: Tensor) -> Verdict:
+    """Weighted cross-entropies. One high score makes an event, so a crop's highest counts too.
+
+    `settled` marks the steps that have heard a whole block, and `fresh` the crops begun at rest.
+    """
+    classes, since_s = torch.from_numpy(batch.classes), torch.from_numpy(batch.since_s)
+    known = classes.clamp(min=0)
+    weights = torch.tensor(CLASS_WEIGHTS)[known] * (classes != UNKNOWN)
+    weights *= torch.where(classes == NON_FALL, torch.from_numpy(batch.trust)[:, None], 1)
+    loss = _mean(cross_entropy(outputs[..., : len(CLASSES)].mT, known, reduction="none"), weights)
+
+    def during(span: tuple[float, float]) -> Tensor:
+        return (since_s >= span[0]) & (since_s <= span[1])
+
+    def highest(scores: Tensor, where: Tensor) -> Tensor:
+        return scores.masked_fill(~where, _NEVER).amax(dim=1)
+
+    mistakes = torch.zeros(classes.shape)
+    for output, high, free, weight in [
+        (WARNING, WARN_S, MAY_WARN_S, 1.0),
+        (FALLEN, FALLEN_S, MAY_BE_FALLEN_S, 0.4),
+    ]:
+        scores, low = outputs[..., output], ~during(free) & (settled | fresh[:, None])
+        loss = loss + weight * (
+            0.5 * _mean(softplus(-scores), during(high) & settled)
+            + _mean(softplus(scores), low)
+            + softplus(highest(scores, low)).mean()
+        )
+        mistakes = torch.maximum(mistakes, scores.detach().sigmoid() * low)
+    in_time = during(IN_TIME_S) & settled
+    whole = in_time.any(dim=1) & (since_s[:, -1] > IN_TIME_S[1])
+    warning = highest(outputs[..., WARNING], in_time)
+    misses = torch.where(whole, (1 - warning.detach()).sigmoid(), torch.nan)
+    return Verdict(loss + 0.3 * _mean(softplus(-warning), whole), mistakes.numpy(), misses.numpy())
+
+
+def _mean(values: Tensor, weights: Tensor) -> Tensor:
+    return (values * weights).sum() / weights.sum().clamp(min=1)

@@ -1,1 +1,0 @@
-"""Training and scoring the pre-impact network. Only `network` and `fitting` import PyTorch."""

@@ -1,0 +1,1 @@
+"""Judging a detector's events against what really happened, and the figures that result."""

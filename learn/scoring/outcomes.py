@@ -1,0 +1,133 @@
+"""Running a detector on recordings, and judging its events against what really happened."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+
+from ...base.errors import InputError
+from ...data import Trial
+from ...golden.decimator import DECIMATION
+from ...golden.detector import Step, channels, seconds
+from ...golden.events import PRE_FALL, Decisions, EventLogic
+from ...golden.formats import WINDOW
+from ...golden.methods import StreamClassifier
+from ...golden.model import Model
+from ..examples import anchors
+
+TOLERANCE_S = 2.0
+"""An event finds a fall only if its time is this near the impact."""
+
+
+class Engine(Protocol):
+    """The golden `Detector`, or any engine of `fallcore.sim`."""
+
+    model: Model
+
+    def run(self, chunks: Iterable[np.ndarray]) -> Iterator[Step]: ...
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """What one recording gave: for each of its segments, the decisions and the events.
+
+    Only the model's first kind of event is judged, which is the one its threshold moves.
+    """
+
+    trial: Trial
+    model: Model
+    decisions: tuple[Decisions, ...]
+    events: np.ndarray
+    """A row for each event: the time it speaks of, and the time at which it was raised."""
+    tolerance_s: float = TOLERANCE_S
+    warnings_s: np.ndarray = field(default_factory=lambda: np.empty(0))
+    """The times of the pre-falls, if the model gives any."""
+
+    @cached_property
+    def delay_s(self) -> float | None:
+        """From the impact to the alarm, if the fall was found."""
+        if self.trial.impact_s is None:
+            return None
+        offsets = self.events - self.trial.impact_s
+        near = offsets[np.abs(offsets[:, 0]) <= self.tolerance_s]
+        return float(near[0, 1]) if len(near) else None
+
+    @property
+    def found(self) -> bool:
+        return self.delay_s is not None
+
+    @property
+    def correct(self) -> bool:
+        return self.found if self.trial.is_fall else not len(self.events)
+
+    @cached_property
+    def times_s(self) -> np.ndarray:
+        """When each decision's window is, for comparing it with the truth."""
+        windowing, parts = self.model.windowing, []
+        for segment, (ticks, decided, _) in zip(self.trial.segments, self.decisions, strict=True):
+            if windowing:
+                parts.append(segment.start_s + anchors(windowing, decided - WINDOW + 1, ticks))
+            else:
+                classifier = self.model.classifier
+                assert isinstance(classifier, StreamClassifier)
+                triggers = decided - classifier.waits if classifier.waits else ticks
+                parts.append(segment.start_s + seconds(self.model, triggers))
+        return np.concatenate(parts)
+
+    @cached_property
+    def scores(self) -> np.ndarray:
+        return np.concatenate([d.scores for d in self.decisions])
+
+    @cached_property
+    def top_score(self) -> float:
+        return float(self.scores.max()) if len(self.scores) else -np.inf
+
+    def at_threshold(self, threshold: int) -> "Outcome":
+        """What the same scores would have given at another operating point."""
+        rules = [self.model.rules[0]._replace(threshold=threshold)]
+        rows = [
+            _times(self.model, segment.start_s, [e[1:3] for e in EventLogic(rules).push(decisions)])
+            for segment, decisions in zip(self.trial.segments, self.decisions, strict=True)
+        ]
+        return Outcome(
+            self.trial, self.model, self.decisions, np.concatenate(rows), self.tolerance_s
+        )
+
+
+def run_trial(engine: Engine, trial: Trial, tolerance_s: float = TOLERANCE_S) -> Outcome:
+    model = engine.model
+    decisions, rows, warnings = [], [], []
+    for segment in trial.segments:
+        stream = segment.samples
+        if channels(model) > 3:
+            if segment.gyroscope is None:
+                raise InputError(
+                    f"{model.method} needs a gyroscope; read the data set with "
+                    "ReadOptions(gyroscope=True)"
+                )
+            stream = np.hstack([stream, segment.gyroscope])
+        steps = list(engine.run([stream]))
+        decisions.append(_joined([step.decisions for step in steps]))
+        ticks = [e[1:3] for step in steps for e in step.events if e.kind == model.rules[0].kind]
+        rows.append(_times(model, segment.start_s, ticks))
+        early = [e.tick for step in steps for e in step.events if e.kind == PRE_FALL]
+        warnings.append(segment.start_s + seconds(model, early))
+    return Outcome(
+        trial, model, tuple(decisions), np.concatenate(rows), tolerance_s, np.concatenate(warnings)
+    )
+
+
+def _joined(parts: list[Decisions]) -> Decisions:
+    """One batch, with only the scores for the first kind of event."""
+    columns = [(t, d, s if s.ndim == 1 else s[:, 0]) for t, d, s in parts]
+    nothing = (np.empty(0, dtype=np.int64),) * 3
+    return Decisions(*map(np.concatenate, zip(nothing, *columns, strict=True)))
+
+
+def _times(model: Model, start_s: float, ticks: list[tuple[int, int]]) -> np.ndarray:
+    """Events' ticks in seconds. An alarm cannot be raised before the filter has its samples."""
+    about, decided = np.reshape(ticks, (-1, 2)).T
+    raised = decided / model.classifier.rate_hz + (DECIMATION.delay_s if model.windowing else 0)
+    return start_s + np.column_stack([seconds(model, about), raised])

@@ -1,0 +1,1 @@
+"""Simulating gateware: block by block in Amaranth's simulator, or compiled with CXXRTL."""

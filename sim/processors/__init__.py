@@ -1,0 +1,1 @@
+"""Running compiled firmware, on this machine or on an emulated processor."""

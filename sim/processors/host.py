@@ -1,0 +1,45 @@
+"""The C library, compiled for this machine and called through ctypes."""
+
+import ctypes
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...firmware import library_sources
+from ...firmware.compiler import compile_host
+from ...firmware.generator.constants import decision_spacing
+from ...golden.features import as_windows
+from ...golden.formats import FORMATS
+from ...golden.model import Model
+from .firmware import FirmwareDetector
+
+
+class HostLibrary(FirmwareDetector):
+    """`library` is a build of this model's sources, if you have made one another way."""
+
+    def __init__(self, model: Model, library: Path | None = None) -> None:
+        super().__init__(model)
+        self.c = ctypes.CDLL(str(library or compile_host(library_sources(model))))
+        self.c.fc_detector_run.restype = ctypes.c_size_t
+        self.detector_bytes = ctypes.c_size_t.in_dll(self.c, "fc_detector_size").value
+        self._detector = np.empty(self.detector_bytes, dtype=np.uint8)
+
+    def features(self, windows: ArrayLike) -> np.ndarray:
+        """The words of each window, from fc_features."""
+        windows = np.ascontiguousarray(as_windows(windows))
+        words = np.empty((len(windows), len(FORMATS.words)), dtype=np.int32)
+        for window, row in zip(windows, words, strict=True):
+            self.c.fc_features(window.ctypes, row.ctypes)
+        return words
+
+    def _restart(self) -> None:
+        self.c.fc_detector_reset(self._detector.ctypes, self.c.fc_features)
+
+    def _push(self, readings: np.ndarray) -> np.ndarray:
+        room = -(-len(readings) // decision_spacing(self.model.classifier))
+        made = np.empty(room, dtype=self._decision)
+        count = self.c.fc_detector_run(
+            self._detector.ctypes, readings.ctypes, ctypes.c_size_t(len(readings)), made.ctypes
+        )
+        return made[:count]
