@@ -8,7 +8,6 @@ import numpy as np
 from accuracy import RATES, heading, judged, row
 
 from fallcore.data import ReadOptions, load_dataset, synthetic_wearer
-from fallcore.golden.detector import channels
 from fallcore.golden.formats import SENSOR_RATE_HZ
 from fallcore.golden.methods.pre_impact_layers import STEP
 from fallcore.golden.model import Model, load_model, shipped_models
@@ -23,8 +22,8 @@ from fallcore.sim.soc.stream_clocks import time_listening
 
 def accuracy(model: Model, sisfall: Path) -> Figures:
     """Over five folds. The six-axis network trains too slowly: it gets the wearers it left out."""
-    dataset = load_dataset(sisfall, ReadOptions(gyroscope=channels(model) > 3))
-    if channels(model) > 3:
+    dataset = load_dataset(sisfall, ReadOptions(gyroscope=model.classifier.channels > 3))
+    if model.classifier.channels > 3:
         unseen = [trial for trial in dataset if trial.wearer not in model.training["wearers"]]
         return summarise(judged([(model, unseen)]), every_window=False)
     return cross_validate(dataset, parse_method(model.method))
@@ -39,7 +38,7 @@ def clocks(model: Model, config: SocConfig) -> str:
         windows = recording_windows(wearer.samples, model.windowing).samples
         timed = time_window(model, config, windows[strength(windows).max(axis=1).argmax()]).clocks
         return f"{timed.accelerator + timed.classifier:,}"
-    if channels(model) == 3:
+    if model.classifier.channels == 3:
         return f"{time_listening(model, config, wearer.samples[impact - 600 :][:1200]).slowest:,}"
     if config is UP5K:
         return "no gyroscope"

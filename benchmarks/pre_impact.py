@@ -22,7 +22,7 @@ from fallcore.learn.methods.pre_impact.checkpoint import restore_arrays
 from fallcore.learn.methods.pre_impact.figures import (
     PAPER,
     class_figures,
-    hear,
+    predict,
     scorer,
     warning_figures,
 )
@@ -66,13 +66,13 @@ def quantisation(sisfall: str, model_name: str, checkpoint: str) -> None:
     trials = [trial for trial in dataset if trial.wearer not in model.training["wearers"]]
     columns, scores = [], []
     for run in (network.scores, scorer(model.classifier)):
-        hearings = [hear(trial, run) for trial in trials]
-        classes = class_figures(hearings)
+        predictions = [predict(trial, run) for trial in trials]
+        classes = class_figures(predictions)
         assert classes
-        warned = warning_figures(trials, [h.warnings_s(*model.rules[1][1:]) for h in hearings])
+        warned = warning_figures(trials, [h.warnings_s(*model.rules[1][1:]) for h in predictions])
         rates = {f"{name} {key}": classes[name][key] for key in PAPER for name in CLASSES}
         columns.append(rates | {key: warned[key] for key in ("warned_in_time", "without_trigger")})
-        scores.append(np.concatenate([h.scores[:, WARNING] for h in hearings]))
+        scores.append(np.concatenate([h.scores[:, WARNING] for h in predictions]))
     print(f"{'':<24}{'float':>8}{'integer':>9}{'change':>9}")
     for name, before in columns[0].items():
         after = columns[1][name]

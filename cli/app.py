@@ -10,7 +10,9 @@ from typing import Annotated
 import typer
 
 from ..base.errors import InputError, ToolError
+from ..base.files import guarding_inputs
 from .printing.console import note
+from .printing.help import Command
 
 COMMANDS = (
     "demo",
@@ -58,7 +60,9 @@ def _application(arguments: list[str]) -> typer.Typer:
     )
     # Importing only the command that runs keeps the others' libraries out of its start-up time.
     for name in [name for name in COMMANDS if name in arguments[:1]] or COMMANDS:
-        app.command(name)(getattr(importlib.import_module(f".commands.{name}", __package__), name))
+        command = getattr(importlib.import_module(f".commands.{name}", __package__), name)
+        summary = command.__doc__.partition("\n")[0]
+        app.command(name, cls=Command, short_help=summary)(command)
     return app
 
 
@@ -69,7 +73,8 @@ def main(arguments: list[str] | None = None) -> None:
     logger.handlers, logger.propagate = [_Notes()], False
     logger.setLevel(logging.INFO)
     try:
-        _application(arguments)(arguments, prog_name="fallcore")
+        with guarding_inputs():
+            _application(arguments)(arguments, prog_name="fallcore")
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Nothing left to flush to.
         sys.exit(1)

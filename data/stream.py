@@ -34,6 +34,17 @@ class Chunk:
     first: bool = True
     gyroscope: np.ndarray | None = None
 
+    def columns(self, channels: int) -> np.ndarray:
+        """The accelerometer's three columns, and for six `channels` the gyroscope's after them."""
+        if channels == 3:
+            return self.samples
+        if self.gyroscope is None:
+            raise InputError(
+                "the model needs a gyroscope; give its three columns too, or read the recording "
+                "with ReadOptions(gyroscope=True)"
+            )
+        return np.hstack([self.samples, self.gyroscope])
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Recording:

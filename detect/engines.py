@@ -7,12 +7,13 @@ name is reported at once.
 import logging
 from collections.abc import Iterable, Iterator
 from functools import cache, partial
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..base.errors import InputError
-from ..golden.detector import Chain, Detector, Step, WindowSource
+from ..golden.chain import Chain, WindowSource
+from ..golden.detector import Detector, Engine, Step
 from ..golden.events import Decisions
 from ..golden.features import integer_features
 from ..golden.model import Model
@@ -27,13 +28,6 @@ log = logging.getLogger(__name__)
 ENGINES = ("rtl", "golden", "float", "soc")
 
 
-class Engine(Protocol):
-    model: Model
-
-    def run(self, chunks: Iterable[np.ndarray]) -> Iterator[Step]:
-        """Judge one unbroken stretch of the sensor stream, from reset."""
-
-
 def open_engine(name: str, model: Model, design: Design = PRESETS["fast"]) -> Engine:
     """The engine `rtl`, `golden`, `float` or `soc`, ready to run `model` on `design`."""
     if design.formats != model.formats:
@@ -43,8 +37,8 @@ def open_engine(name: str, model: Model, design: Design = PRESETS["fast"]) -> En
         )
     if name == "soc":
         return _Device(model, design)
-    if name == "rtl" and model.windowing is None:
-        log.warning("%s uses no gateware, so rtl runs its integer NumPy model", model.method)
+    if name == "rtl" and not model.classifier.gateware:
+        log.warning("%s uses no gateware, so the golden engine runs in place of rtl", model.method)
     return Detector(model, open_chain(name, design))
 
 
@@ -57,6 +51,7 @@ def open_chain(name: str, design: Design = PRESETS["fast"]) -> Chain:
                 front_end=_compiled_front_end,
                 accelerator=lambda windows: _compiled_accelerator(design).features(windows),
                 formats=formats,
+                simulated=True,
             )
         case "golden":
             return Chain(accelerator=partial(integer_features, formats=formats), formats=formats)
@@ -84,6 +79,8 @@ def _compiled_accelerator(design: Design) -> "CompiledAccelerator":
 
 class _Device:
     """The whole SoC. Of its decisions, only those that are events leave it."""
+
+    name = "soc"
 
     def __init__(self, model: Model, design: Design) -> None:
         self.model = model

@@ -16,6 +16,7 @@ from ..base.errors import InputError, printable
 from ..base.files import replacing
 from ..golden.events import SCORE_FRACTION
 from ..golden.formats import SENSOR_RATE_HZ
+from ..golden.methods.base import Gateware
 from ..golden.model import Model
 from .findings import Findings, clock_time
 from .trace import DIMENSIONS, Envelope, Trace
@@ -203,7 +204,7 @@ def _draw_events(
 def _why_no_features(model: Model, engine: str) -> str:
     if engine == "soc":
         return "the device reports only its events"
-    if model.windowing is None:
+    if not (model.windowing and Gateware.ACCELERATOR in model.classifier.gateware):
         return f"{model.method} does not use the accelerator"
     return f"no impact over {model.windowing.threshold_g:g} g, so the accelerator stayed idle"
 

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from ..base.errors import InputError
 from ..base.files import write_atomically
+from ..golden.methods.base import Gateware
 from ..golden.model import Model
 from . import axi_dma
 from .compiler import compile_archive, compile_firmware, compile_host, find_target
@@ -50,8 +51,8 @@ def export_firmware(
         check_dma(target, dma_base)
     elif target == "cortex-a9" and not software:
         dma_base = axi_dma.BASE
-    if model.windowing is None:
-        dma_base = None  # A method that takes the sensor's stream has no use for the core.
+    if Gateware.ACCELERATOR not in model.classifier.gateware:
+        dma_base = None
 
     library = library_sources(model)
     files: dict[str, str | bytes] = {f"library/{name}": text for name, text in library.items()}

@@ -10,6 +10,7 @@ from typing import Any, NoReturn, TypeVar
 import numpy as np
 
 from ..base.errors import InputError
+from ..base.files import note_inputs
 
 MAX_BYTES = 8 << 20
 MAX_DEPTH = 12
@@ -21,6 +22,7 @@ _STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
 
 def read_document(path: Path) -> Any:
     """The JSON in a file: UTF-8, -16 or -32, with no repeated key and no NaN or infinity."""
+    note_inputs(path)
     try:
         with path.open("rb") as file:
             raw = file.read(MAX_BYTES + 1)

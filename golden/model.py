@@ -21,7 +21,7 @@ from .document import (
 )
 from .events import FALL, PRE_FALL, SCORE_FRACTION, EventRule
 from .formats import FORMATS, Formats
-from .methods import Classifier, WindowClassifier, classifier_type
+from .methods import Classifier, classifier_type
 from .windower import Windowing
 
 FORMAT = "fallcore-model"
@@ -30,6 +30,8 @@ MAX_THRESHOLD = 1_000_000
 MAX_HOLD_OFF_S = 3600
 
 _MOVES = {"threshold": FALL, "warning": PRE_FALL}
+_MOST_COMMAS = 100
+"""Bounds the recursion over a name's settings."""
 _SHIPPED = Path(__file__).parent / "models"
 _KEYS = (
     *("format", "version", "method", "rate_hz", "windowing", "events"),
@@ -91,18 +93,25 @@ def load_model(source: str | os.PathLike[str] = "default") -> Model:
     """
     name = os.fspath(source)
     base, _, setting = name.rpartition(",")
-    key, equals, setting = setting.partition("=")
-    if base and equals and key in _MOVES and not _exists(name):
-        try:
-            score = float(setting)
-        except ValueError:
-            raise InputError(
-                f"{name}: the threshold must be a number, as in {base},{key}=1.5"
-            ) from None
-        # Each may be given once, which also bounds this recursion.
-        model = _open(base) if f",{key}=" in base else load_model(base)
-        return model.with_threshold(score, _MOVES[key])
-    return _open(source)
+    key, equals, setting = (part.strip() for part in setting.partition("="))
+    if not (base and equals) or _exists(name):
+        return _open(source)
+    if key.lower() not in _MOVES:
+        raise InputError(
+            f"{name}: a model has no setting {key[:40]!r}; it takes threshold= and warning=. "
+            "A method's settings go after --method, and a recording's rate is --rate"
+        )
+    try:
+        score = float(setting)
+    except ValueError:
+        raise InputError(
+            f"{name}: the threshold must be a number, as in {base},{key}=1.5"
+        ) from None
+    if name.count(",") > _MOST_COMMAS:
+        raise InputError(f"{name[:60]}...: too many settings; give each once")
+    if f",{key}=" in base and not _exists(base):
+        raise InputError(f"{name}: {key} is given twice; give it once")
+    return load_model(base).with_threshold(score, _MOVES[key.lower()])
 
 
 def save_model(model: Model, path: str | os.PathLike[str]) -> None:
@@ -192,7 +201,7 @@ def _decode_rule(kind: str, value: Any, rate_hz: int) -> EventRule:
 
 
 def _decode_windowing(value: Any, kind: type[Classifier]) -> Windowing | None:
-    if not issubclass(kind, WindowClassifier):
+    if not kind.takes_windowing:
         if value is not None:
             raise InputError(f"'windowing' must be null: {kind.method} makes its own windows")
         return None

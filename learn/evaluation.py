@@ -8,15 +8,14 @@ from ..base.errors import InputError
 from ..base.progress import Progress, quiet
 from ..data import Dataset, Trial
 from ..data.stream import to_counts
-from ..golden.detector import Detector
-from ..golden.events import PRE_FALL, SCORE_FRACTION
+from ..golden.detector import Detector, Engine
+from ..golden.events import SCORE_FRACTION
 from ..golden.model import Model
 from .augment import random_rotation
 from .folds import wearer_folds
-from .methods import Method
-from .methods.pre_impact import figures as pre_impact
+from .methods import Method, report_of
 from .scoring.metrics import Figures, summarise
-from .scoring.outcomes import TOLERANCE_S, Engine, Outcome, run_trial
+from .scoring.outcomes import TOLERANCE_S, Outcome, run_trial
 from .training import check_seed, fold_models, prepare, trial_rng
 
 log = logging.getLogger(__name__)
@@ -43,8 +42,7 @@ def evaluate(
             len(dataset.wearers),
         )
     running, outcomes = engine(model), []
-    # A model that warns is run a second time, for the scores of its classes.
-    total = len(dataset.trials) * (2 if PRE_FALL in model.classifier.kinds else 1)
+    total = len(dataset.trials) * (1 + report_of(model.method).passes)
     for trial in dataset.trials:
         outcomes.append(run_trial(running, turned(trial, seed) if rotate else trial, tolerance_s))
         progress(len(outcomes), total)
@@ -55,7 +53,7 @@ def evaluate(
         running,
         rotate,
         details,
-        lambda done, _: progress(total / 2 + done, total),
+        lambda done, _: progress(len(outcomes) + done, total),
     )
 
 
@@ -126,8 +124,9 @@ def _report(
 ) -> Figures:
     # A simulated device, like a real one, reports its events and none of its other decisions.
     exact = engine.exact if isinstance(engine, Detector) else None
-    warns = PRE_FALL in engine.model.classifier.kinds
+    own = report_of(engine.model.method)
     return {
+        "engine": getattr(engine, "name", None),  # A program's own engine may have no name.
         "dataset": dataset.name,
         "wearers": len(dataset.wearers) if dataset.wearers_known else None,
         "method": engine.model.method,
@@ -135,7 +134,7 @@ def _report(
         "tolerance_s": outcomes[0].tolerance_s,
         "rotated": rotated,
         **details,
-        **summarise(outcomes, every_window=exact is not None and not warns),
-        **({"pre_impact": pre_impact.report(outcomes, exact, progress)} if warns else {}),
+        **summarise(outcomes, every_window=exact is not None and own.by_window),
+        **own.figures(outcomes, exact, progress),
         "skipped": list(dataset.skipped),
     }

@@ -31,11 +31,15 @@ class Sweep:
     def to_json(self) -> dict[str, Any]:
         return {"format": FORMAT, "format_version": FORMAT_VERSION} | dataclasses.asdict(self)
 
+    @staticmethod
+    def paths(folder: str | os.PathLike[str]) -> list[Path]:
+        return [Path(folder, name) for name in ("sweep.json", "sweep.csv", "pareto.png")]
+
     def save(self, folder: str | os.PathLike[str]) -> list[Path]:
         """Write sweep.json, sweep.csv and the plot pareto.png; return their paths."""
         from .plot import draw
 
-        paths = [Path(folder, name) for name in ("sweep.json", "sweep.csv", "pareto.png")]
+        paths = self.paths(folder)
         write_atomically(paths[0], json.dumps(self.to_json(), indent=2) + "\n")
         write_atomically(paths[1], self._to_csv())
         draw(self.rows, paths[2])

@@ -8,8 +8,9 @@ from rich import box
 from rich.table import Table
 
 from ...base.errors import printable
+from ...base.files import check_writable
 from ..options.common import AsJson
-from ..options.datasets import DatasetArgument, SeedOption, check_writable, read_dataset
+from ..options.datasets import DatasetArgument, SeedOption, read_dataset
 from ..options.reading import ColumnsOption, RateOption, UnitsOption
 from ..printing.console import note, print_json, progress, stdout
 

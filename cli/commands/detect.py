@@ -1,21 +1,15 @@
 """`fallcore detect`: find the falls in recordings."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
-import numpy as np
 import typer
 
 from ...base.errors import InputError, printable
+from ...base.files import check_writable, note_inputs
 from ..options.common import AsJson, DesignName, EngineName, ModelName
 from ..options.reading import ColumnsOption, RateOption, UnitsOption
 from ..printing.console import note, print_json, progress
-
-if TYPE_CHECKING:
-    from ...data import Chunk, ReadOptions
-    from ...detect.engines import Engine
-    from ...detect.findings import Findings
-    from ...detect.trace import Trace
 
 
 def detect(
@@ -42,23 +36,19 @@ def detect(
     columns: ColumnsOption = None,
     as_json: AsJson = False,
 ) -> None:
-    """Find the falls in recordings of an accelerometer worn at the waist."""
+    """Find the falls in recordings of a waist-worn accelerometer."""
     from ...data import ReadOptions
-    from ...detect.engines import open_engine
+    from ...detect.run import prepare_engine, scan
     from ...detect.trace import Trace
-    from ...golden.detector import channels
-    from ...golden.model import load_model
-    from ...hdl.design import Design
 
-    model = load_model(model_name)
-    if threshold is not None:
-        model = model.with_threshold(threshold)
-    engine = open_engine(engine_name, model, Design.parse(design))
-    options = ReadOptions(rate=rate, units=units, columns=columns, gyroscope=channels(model) > 3)
+    engine = prepare_engine(model_name, engine_name, design, threshold)
+    options = ReadOptions(rate=rate, units=units, columns=columns)
     if plot:
         from ...detect.plot import Sheet, check_plot, save_plot
 
         check_plot(plot, len(files))
+        note_inputs(*files)
+        check_writable(plot)
 
     results: list[dict[str, Any]] = []
     sheets = []
@@ -66,7 +56,8 @@ def detect(
         trace = Trace() if plot else None
         label = path if len(files) == 1 else f"{path} ({number} of {len(files)})"
         try:
-            findings = _scan(path, label, options, engine, trace)
+            with progress(printable(label)) as report:
+                findings = scan(path, engine, options=options, progress=report, trace=trace)
         except InputError as error:
             note(f"error: {error}")
             results.append({"path": path, "error": str(error)})
@@ -78,41 +69,9 @@ def detect(
             print(findings, flush=True)
 
     if as_json:
-        print_json({"recordings": results})
+        print_json({"engine": engine.name, "recordings": results})
     if plot and sheets:
-        save_plot(plot, sheets, model, engine_name)
+        save_plot(plot, sheets, engine.model, engine.name)
         note(f"wrote {plot}")
     if any("error" in result for result in results):
         raise typer.Exit(2)
-
-
-def _scan(
-    path: str, label: str, options: "ReadOptions", engine: "Engine", trace: "Trace | None"
-) -> "Findings":
-    from ...data import open_recording
-    from ...detect.findings import Findings, find_events
-    from ...detect.mounting import Mounting
-
-    mounting = Mounting()
-
-    def columns(chunk: "Chunk") -> np.ndarray:
-        """The accelerometer's, then the gyroscope's if the model asked for them."""
-        if chunk.gyroscope is None:
-            return chunk.samples
-        mounting.add(chunk.samples)
-        return np.hstack([chunk.samples, chunk.gyroscope])
-
-    with progress(printable(label)) as report, open_recording(path, options, report) as reader:
-        stretches = ((s.start_s, map(columns, s.chunks())) for s in reader.segments())
-        events = find_events(engine, stretches, trace)
-    warnings = list(reader.warnings)
-    if doubt := mounting.doubt(engine.model):
-        warnings.append(doubt)
-        note(f"warning: {path}: {doubt}")
-    return Findings(
-        path=path,
-        rate_hz=reader.rate_hz,
-        duration_s=reader.duration_s,
-        events=events,
-        warnings=tuple(warnings),
-    )

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from ...base.errors import InputError
+from ...base.files import check_writable
 from ..options.common import AsJson, DesignName, EngineName
 from ..options.datasets import (
     METHOD_HELP,
@@ -14,7 +15,6 @@ from ..options.datasets import (
     SeedOption,
     WearersOption,
     WithoutOption,
-    check_writable,
     read_dataset,
 )
 from ..options.reading import ColumnsOption, RateOption, UnitsOption
@@ -69,11 +69,10 @@ def evaluate(
     """Score a model on a data set, or cross-validate a method by wearer."""
     from ...data import ReadOptions
     from ...detect.engines import open_engine
-    from ...golden.detector import channels
     from ...golden.model import load_model
     from ...hdl.design import Design
     from ...learn import evaluation
-    from ...learn.methods import parse_method
+    from ...learn.methods import parse_method, report_of
     from ..printing.scorecard import headline, print_scorecard
 
     if method_name is not None and model_name is not None:
@@ -93,7 +92,7 @@ def evaluate(
     engine(model)  # A wrong engine or design should stop us now, not after the training.
     run: Any
     if method_name is None:
-        gyroscope = channels(model) > 3
+        gyroscope = model.classifier.channels > 3
         run = partial(evaluation.evaluate, model=model)
     else:
         method = parse_method(method_name)
@@ -108,20 +107,18 @@ def evaluate(
 
     options = ReadOptions(rate=rate, units=units, columns=columns, gyroscope=gyroscope)
     dataset = read_dataset(path, options, wearers, without)
+    if plot:
+        check_writable(plot)  # Only now are all the inputs known.
     with progress("scoring" if method_name is None else "cross-validating") as report:
         figures = run(
             dataset, engine=engine, tolerance_s=tolerance, rotate=rotate, seed=seed, progress=report
         )
     subject = {"model": model_name or "default"} if method_name is None else {}
-    figures = subject | {"engine": engine_name} | figures
+    figures = subject | figures
     if as_json:
         print_json(figures)
     else:
         print_scorecard(figures)
     if plot:
-        from ...learn.methods.pre_impact.plot import plot_warnings
-        from ...learn.scoring.plot import plot_evaluation
-
-        draw = plot_warnings if "pre_impact" in figures else plot_evaluation
-        draw(figures, headline(figures), plot)
+        report_of(figures["method"]).plot(figures, headline(figures), plot)
         note(f"wrote {plot}")

@@ -11,15 +11,15 @@ from typing import IO, TYPE_CHECKING, Annotated
 
 import typer
 
-from ...base.errors import InputError, printable
-from ...base.files import replacing
+from ...base.errors import printable
+from ...base.files import note_inputs, replacing
 from ..options.common import AsJson, DesignName
 from ..options.reading import ColumnsOption, RateOption, UnitsOption
 from ..printing.console import note, progress
 
 if TYPE_CHECKING:
     from ...data import RecordingReader
-    from ...golden.detector import Chain
+    from ...golden.chain import Chain
 
 
 def features(
@@ -45,8 +45,7 @@ def features(
 
     chain = open_chain(engine, Design.parse(design))
     options = ReadOptions(rate=rate, units=units, columns=columns)
-    if output and output.resolve() == Path(file).resolve():
-        raise InputError(f"cannot write {output}: it is the recording; choose another name")
+    note_inputs(file)
     names = ("start_s", *chain.formats.names)
     with (
         _whole_or_nothing(output) as out,
@@ -62,7 +61,7 @@ def features(
 
 def _rows(file: str, reader: "RecordingReader", chain: "Chain") -> Iterator[list[float]]:
     """A row for each window that lies within the recording, and at least one for each stretch."""
-    from ...detect.findings import Stretch
+    from ...detect.gaps import Stretch
     from ...golden.formats import RATE_HZ, SENSOR_RATE_HZ, WINDOW
     from ...golden.windower import SLIDING
 

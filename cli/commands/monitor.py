@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from ...base.errors import InputError
+from ...base.files import check_writable, note_inputs
 from ..options.common import DesignName, ModelName
 
 
@@ -75,9 +76,8 @@ def monitor(
         raise InputError("--model and --design are for --simulate; a board runs what was flashed")
     if gyroscope and not replay:
         raise InputError("--gyroscope belongs to --replay; leave it out")
-    for other in filter(None, (simulate, replay, log, notify_file)):
-        if record and record.resolve() == other.resolve():
-            raise InputError(f"--record would replace {other}; name another file")
+    note_inputs(model.partition(",")[0], *filter(None, (simulate, replay, notify_file)))
+    check_writable(*filter(None, (record, log)))
 
     from ...monitor import run
     from ...monitor.delivery.destination import destinations
@@ -99,11 +99,10 @@ def monitor(
         return run.run_on_port(str(port), settings)
 
     from ...data import ReadOptions, open_recording
-    from ...golden.detector import channels
     from ...golden.model import load_model
 
     simulated = load_model(model)
-    gyroscope = gyroscope or channels(simulated) > 3
+    gyroscope = gyroscope or simulated.classifier.channels > 3
     options = ReadOptions(rate=rate, units=units, columns=columns, gyroscope=gyroscope)
     with open_recording(recording, options) as reader:
         segments = ((segment.start_s, segment) for segment in reader.segments())

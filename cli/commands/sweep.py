@@ -9,6 +9,7 @@ from rich import box
 from rich.table import Table
 
 from ...base.errors import InputError, ToolError
+from ...base.files import check_writable, note_inputs
 from ..options.common import AsJson
 from ..printing.console import note, print_json, progress, stdout
 
@@ -74,12 +75,15 @@ def sweep(
 
     Results are cached, so a sweep that is repeated, widened or was killed does only what is left.
     """
-    from ...boards.sweep import run_sweep
+    from ...boards.sweep import Sweep, run_sweep
     from ...boards.sweep.grid import parse_grid
     from ...hdl.design import PRESETS, Design
 
     names = design or (["fast"] if grid else list(PRESETS))
     _check_writable(output)
+    if recording:
+        note_inputs(recording)
+        check_writable(*Sweep.paths(output))
     with progress("sweeping") as report:
         result = run_sweep(
             [Design.parse(name) for name in names],

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from ...base.errors import InputError
+from ...base.files import check_writable
 from ..options.common import AsJson
 from ..options.datasets import (
     METHOD_HELP,
@@ -13,7 +14,6 @@ from ..options.datasets import (
     SeedOption,
     WearersOption,
     WithoutOption,
-    check_writable,
     read_dataset,
 )
 from ..options.reading import ColumnsOption, RateOption, UnitsOption
@@ -43,8 +43,8 @@ def train(
     as_json: AsJson = False,
 ) -> None:
     """Train a model on every recording of a data set."""
+    from ...base.errors import printable
     from ...data import ReadOptions
-    from ...detect.findings import printable
     from ...golden.model import save_model
     from ...learn import training
     from ...learn.methods import parse_method
@@ -64,6 +64,7 @@ def train(
         check_writable(state)
     options = ReadOptions(rate=rate, units=units, columns=columns, gyroscope=method.gyroscope)
     dataset = read_dataset(path, options, wearers, without)
+    check_writable(output, *[state] * resumable)  # Only now are all the inputs known.
     with progress("training") as report:
         model = training.train(dataset, method, seed=seed, progress=report, checkpoint=state)
     save_model(model, output)

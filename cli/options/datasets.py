@@ -1,6 +1,5 @@
 """What `train` and `evaluate` share: the data set and the method."""
 
-import os
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -55,12 +54,3 @@ def _named(dataset: "Dataset", names: str) -> set[str]:
             raise InputError(f"{dataset.name} has no wearer {name[:40]!r}; choose from {known}")
         found |= alike & {name} or alike
     return found
-
-
-def check_writable(path: Path) -> None:
-    """Refuse an output that cannot be written, before the minutes of work that would go into it."""
-    if path.is_dir():
-        raise InputError(f"cannot write {path}: it is a folder; name a file")
-    folder = next(parent for parent in path.absolute().parents if parent.exists())
-    if not path.is_char_device() and not (folder.is_dir() and os.access(folder, os.W_OK)):
-        raise InputError(f"cannot write {path}: {folder} is no folder you can write in")

@@ -24,11 +24,6 @@ def note(message: object) -> None:
     print(printable(message), file=sys.stderr)
 
 
-def spelt(value: float | None, form: str) -> str:
-    """A figure for a table, or a dash if there was nothing to count."""
-    return "-" if value is None else format(value, form)
-
-
 def print_json(result: Any) -> None:
     print(json.dumps(result, indent=2, allow_nan=False))
 

@@ -3,10 +3,10 @@
 from rich import box
 from rich.table import Table
 
-from ...detect.findings import printable
-from ...learn.scoring.metrics import GROUPS, Figures
-from .console import spelt, stdout
-from .warning_card import print_warnings
+from ...base.errors import printable
+from ...learn.methods import report_of
+from ...learn.scoring.metrics import GROUPS, Figures, spelt
+from .console import stdout
 
 _MOST_MISTAKES = 12
 
@@ -34,8 +34,8 @@ def print_scorecard(figures: Figures) -> None:
             console.print(_group_table(key.replace("_", " "), groups), "")
     for line in [*_mistakes(figures["mistakes"]), headline(figures), *_summary(figures)]:
         console.print(line, soft_wrap=True)
-    if "pre_impact" in figures:
-        print_warnings(figures["pre_impact"])
+    for part in report_of(figures["method"]).text(figures):
+        console.print(part, soft_wrap=isinstance(part, str))
 
 
 def _group_table(title: str, groups: dict[str, Figures]) -> Table:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
 from ...base.errors import InputError
+from ...base.files import note_inputs
 from .source import DAMAGE, Source
 
 MOST_FILES = 200_000
@@ -72,6 +73,7 @@ def list_files(root: Path, closing: ExitStack) -> list[File]:
                 f"{root}: a data set is a folder or a whole zip file, and this is neither; "
                 "name the folder that holds the recordings"
             ) from None
+        note_inputs(root)
         files = [
             File(
                 root, PurePosixPath(member.filename.replace("\\", "/").lstrip("/")), archive, member

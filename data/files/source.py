@@ -17,6 +17,7 @@ from pathlib import Path
 from typing import IO, Any, NamedTuple
 
 from ...base.errors import InputError
+from ...base.files import note_inputs
 from .edge_impulse import as_table
 
 BLOCK = 1 << 21
@@ -70,6 +71,7 @@ class Source(io.RawIOBase):
         if str(path) == "-":
             if sys.stdin is None or sys.stdin.isatty():
                 raise InputError("nothing is piped in; name a file, or pipe a recording")
+            note_inputs(0)
             return cls(sys.stdin.buffer, 0, owned=[])
         if os.path.isdir(path):  # noqa: PTH112 - unlike Path.is_dir, it never raises.
             raise InputError("it is a folder; name the recordings inside it")
@@ -80,6 +82,7 @@ class Source(io.RawIOBase):
         except (OSError, ValueError) as error:
             cause = getattr(error, "strerror", error)
             raise InputError(f"cannot open it ({cause}); check its name and rights") from None
+        note_inputs(path)
         status = os.fstat(stream.fileno())
         source = cls(stream, status.st_size if stat.S_ISREG(status.st_mode) else 0)
         if source.size and stream.peek(4).startswith(b"PK\x03\x04"):

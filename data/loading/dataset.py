@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from ...base.errors import InputError
+from ...base.files import note_inputs
 from ..files.folders import File, list_files
 from ..options import ReadOptions
 from ..reader import Progress
@@ -83,6 +84,7 @@ def load_dataset(
     with ExitStack() as closing:
         name, entries, skipped = _catalogue(Path(path), options, closing, warnings)
         for done, entry in enumerate(entries, 1):
+            note_inputs(str(entry.file))  # The cache may answer without opening it.
             try:
                 trials.append(
                     _trial(entry, cache.read(entry.file, entry.options or options), warnings)

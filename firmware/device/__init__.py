@@ -5,12 +5,10 @@ from pathlib import Path
 
 from ...base.errors import InputError
 from ...golden.formats import SENSOR_RATE_HZ
-from ...golden.methods import StreamClassifier
 from ...golden.model import Model
 from ...hdl.soc.config import SocConfig
 from ...hdl.soc.cpu import CPUS
 from ..compiler import compile_firmware, read_sources
-from ..generator.constants import sensors
 from ..generator.ctext import defines, header
 from ..generator.library import library_sources
 from ..image import Image
@@ -24,7 +22,7 @@ def compile_device(
     model: Model, config: SocConfig, *, sources: Mapping[str, str] | None = None
 ) -> Image:
     """The program for an SoC's ROM. `sources`, by file name, add to its files or replace them."""
-    if sensors(model.classifier) > 1 and not config.gyroscope:
+    if model.classifier.channels > 3 and not config.gyroscope:
         raise InputError(
             f"the method {model.method} needs a gyroscope, which only the ULX3S's SoC reads; "
             "choose that board (in simulation, the design fast) or another model"
@@ -43,6 +41,4 @@ def compile_device(
 
 def delay_samples(model: Model) -> int:
     """How far a model's ticks lag behind the sensor's samples."""
-    classifier = model.classifier
-    delay_s = classifier.delay_s if isinstance(classifier, StreamClassifier) else 0
-    return round(delay_s * SENSOR_RATE_HZ)
+    return round(model.classifier.delay_s * SENSOR_RATE_HZ)

@@ -10,7 +10,7 @@ from ...golden.arithmetic import LOG_TABLE, reciprocal
 from ...golden.decimator import DECIMATION, TAP_FRACTION, TAPS
 from ...golden.events import FALL, PRE_FALL, SCORE_FRACTION
 from ...golden.formats import FORMATS
-from ...golden.methods import Classifier, StreamClassifier, WindowClassifier
+from ...golden.methods import Classifier
 from .ctext import array, defines, header
 
 KINDS = {FALL: "FC_FALL", PRE_FALL: "FC_PRE_FALL"}
@@ -31,26 +31,12 @@ _FROM_WAVELET = (
 )
 
 
-def sensors(classifier: Classifier) -> int:
-    """How many three-axis samples make one reading."""
-    return classifier.channels // 3 if isinstance(classifier, StreamClassifier) else 1
-
-
-def decision_spacing(classifier: Classifier) -> int:
-    """The fewest readings from one decision to the next."""
-    if isinstance(classifier, StreamClassifier):
-        return 1
-    return min(windower.HOP, windower.HOLD + 1) * DECIMATION.down // DECIMATION.up
-
-
 def constants_header(classifier: Classifier) -> str:
     """All that fallcore.h needs. It depends on the method, and not on what was trained."""
     method = {
         "rules": len(classifier.kinds),
-        "sensors": sensors(classifier),
-        "streaming": isinstance(classifier, StreamClassifier),
-        "needs_samples": isinstance(classifier, WindowClassifier) and classifier.needs_samples,
-        "decision_spacing": decision_spacing(classifier),
+        "sensors": classifier.channels // 3,
+        **classifier.c_interface(),
         "score_fraction": SCORE_FRACTION,
     }
     features = {name: getattr(formats, name) for name in _FROM_FORMATS}

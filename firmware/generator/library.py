@@ -28,7 +28,7 @@ def library_sources(model: Model) -> dict[str, str]:
 
 
 def _method_source(model: Model) -> str:
-    path = METHODS / f"{model.method.replace('-', '_')}.c"
+    path = model.classifier.c_source or METHODS / f"{model.method.replace('-', '_')}.c"
     if not path.is_file():
         raise InputError(f"the method {model.method} has no firmware; choose another model")
     if reason := model.classifier.why_no_firmware:

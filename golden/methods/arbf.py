@@ -1,7 +1,7 @@
 """An MLP and an augmented RBF network, voting on a window and on copies fused with its cluster."""
 
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -139,6 +139,29 @@ class ArbfVote(StreamClassifier):
     @property
     def size_bytes(self) -> int:
         return super().size_bytes + self.norms.nbytes
+
+    def c_constants(self) -> dict[str, Any]:
+        return {
+            "model_norms": self.norms,
+            "method_features_count": len(FEATURES),
+            "method_block": BLOCK,
+            "method_length": LENGTH,
+            "method_hold": HOLD,
+            "method_haar_bits": HAAR_BITS,
+            "method_points": POINTS,
+            "method_feature_limit": FEATURE_LIMIT,
+            "method_centroid_shift": CENTROID_SHIFT,
+            "method_sharpness_shift": SHARPNESS_SHIFT,
+            "method_noise_mean": NOISE_MEAN,
+            "method_noise_gain": NOISE_GAIN,
+            "method_noise_shift": NOISE_SHIFT,
+            "method_share_shift": SHARE_SHIFT,
+            "method_knowledge_share": KNOWLEDGE_SHARE,
+            "method_max_signals": MAX_SIGNALS,
+            "method_decay_table": DECAY_TABLE,
+            "method_sigmoid_table": SIGMOID_TABLE,
+            **curves.C_CONSTANTS,
+        }
 
     def listen(self, exact: bool = True) -> "_Listener":
         return _Listener(self, Trigger(self._windowing), exact)

@@ -1,19 +1,48 @@
-"""What every classifier offers to the detector, the model file and the firmware generator."""
+"""The contract for a method's classifier.
+
+A classifier declares its input, the gateware that it uses and its C, and answers every question
+that depends on them. No other code asks which kind it is.
+"""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
-from typing import ClassVar, Protocol
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from enum import Flag, auto
+from pathlib import Path
+from typing import Any, ClassVar, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from ...base.errors import InputError
-from ..events import FALL, Decisions
+from ..chain import Chain
+from ..decimator import DECIMATION
+from ..events import FALL, SCORE_FRACTION, Decisions
 from ..features import integer_features
-from ..formats import RATE_HZ
+from ..formats import RATE_HZ, WINDOW
+from ..windower import CENTRE, HOLD, HOP, Windowing, padded
 
 Accelerate = Callable[[np.ndarray], np.ndarray]
 """An engine's accelerator: windows (n, 128, 3) to words (n, 41)."""
+Judged = tuple[Decisions, np.ndarray | None]
+"""A batch of decisions, with their windows' features if they have any."""
+
+
+class Gateware(Flag):
+    """The blocks that can do a part of a method's work."""
+
+    NONE = 0
+    FRONT_END = auto()
+    ACCELERATOR = auto()
+
+
+class InputCheck:
+    """Watches a recording go by, for a sign that a model is not suited to it."""
+
+    def add(self, samples: np.ndarray) -> None:
+        """Take the next samples of the stream."""
+
+    def warning(self) -> str | None:
+        return None
 
 
 class Classifier(ABC):
@@ -26,6 +55,17 @@ class Classifier(ABC):
     method: ClassVar[str]
     rate_hz: ClassVar[int] = RATE_HZ
     kinds: ClassVar[tuple[str, ...]] = (FALL,)
+    channels: ClassVar[int] = 3
+    """The columns of the stream that it takes. Six adds the gyroscope."""
+    delay_s: ClassVar[float] = 0.0
+    """Tick t speaks of the time t / rate_hz - delay_s."""
+    filter_delay_s: ClassVar[float] = 0.0
+    """Tick t is known at the time t / rate_hz + filter_delay_s."""
+    gateware: ClassVar[Gateware] = Gateware.NONE
+    takes_windowing: ClassVar[bool] = False
+    """True if its model says which of the shared windower's windows it judges."""
+    c_source: ClassVar[Path | None] = None
+    """Its C. A built-in method's is the file of its name in firmware/methods."""
 
     def __init__(self, features: Sequence[str], parameters: Mapping[str, ArrayLike]) -> None:
         self.features = tuple(features)
@@ -38,6 +78,39 @@ class Classifier(ABC):
     @abstractmethod
     def unpack(self) -> None:
         """Check `features` and take the parameters, or raise InputError."""
+
+    @abstractmethod
+    def decide(
+        self, chunks: Iterable[ArrayLike], windowing: Windowing | None, chain: Chain
+    ) -> Iterator[Judged]:
+        """Score one unbroken stretch of the sensor stream, with `chain` as its gateware."""
+
+    @abstractmethod
+    def played(self, chunks: Iterable[Any]) -> Iterator[Any]:
+        """What an engine is fed: the recording, then a rest if decisions wait after an impact."""
+
+    @abstractmethod
+    def anchors(self, decisions: Decisions, windowing: Windowing | None) -> np.ndarray:
+        """The tick that prompted each decision, which is compared with the true impact's."""
+
+    def middles(self, decisions: Decisions) -> np.ndarray:
+        """The tick at which a plot shows each decision."""
+        return decisions.ticks
+
+    def seconds(self, ticks: ArrayLike) -> np.ndarray:
+        return np.asarray(ticks) / self.rate_hz - self.delay_s
+
+    def input_check(self, training: Mapping[str, Any]) -> InputCheck:
+        """A fresh check for one recording, given the record of the model's training."""
+        return InputCheck()
+
+    @abstractmethod
+    def c_interface(self) -> dict[str, int]:
+        """How the C library calls the method: macros of fc_constants.h, less their FC_."""
+
+    def c_constants(self) -> dict[str, Any]:
+        """What its C needs besides the parameters: integers, and tables of them, by name."""
+        return {}
 
     @property
     def size_bytes(self) -> int:
@@ -82,6 +155,9 @@ class Classifier(ABC):
 class WindowClassifier(Classifier):
     """Judges the windows that the shared decimator, windower and accelerator deliver."""
 
+    filter_delay_s = DECIMATION.delay_s
+    gateware = Gateware.FRONT_END | Gateware.ACCELERATOR
+    takes_windowing = True
     needs_samples: ClassVar[bool] = False
 
     @abstractmethod
@@ -97,6 +173,34 @@ class WindowClassifier(Classifier):
     def float_scores(self, features: np.ndarray, samples: np.ndarray | None = None) -> np.ndarray:
         """The same from `float_features`, with no rounding on the way, in real units."""
 
+    def decide(
+        self, chunks: Iterable[ArrayLike], windowing: Windowing | None, chain: Chain
+    ) -> Iterator[Judged]:
+        assert windowing
+        for start, impact, samples in chain.windows(chunks, windowing):
+            if chain.accelerator is None:
+                features = chain.features(samples)
+                real = self.float_scores(features, samples)
+                scores = np.floor(real * 2**SCORE_FRACTION).astype(np.int64)
+            else:
+                words = chain.accelerator(samples)
+                scores = self.scores(words, samples, chain.accelerator)
+                features = words * chain.formats.scales
+            yield Decisions(impact, start + WINDOW - 1, scores), features
+
+    def played(self, chunks: Iterable[Any]) -> Iterator[Any]:
+        return padded(chunks)
+
+    def anchors(self, decisions: Decisions, windowing: Windowing | None) -> np.ndarray:
+        return decisions.ticks if windowing and windowing.sliding else self.middles(decisions)
+
+    def middles(self, decisions: Decisions) -> np.ndarray:
+        return decisions.decided - (WINDOW - 1) + CENTRE
+
+    def c_interface(self) -> dict[str, int]:
+        spacing = min(HOP, HOLD + 1) * DECIMATION.down // DECIMATION.up
+        return {"streaming": 0, "needs_samples": self.needs_samples, "decision_spacing": spacing}
+
 
 class Listener(Protocol):
     """The state of a StreamClassifier on one unbroken stream."""
@@ -109,13 +213,26 @@ class Listener(Protocol):
 class StreamClassifier(Classifier):
     """Takes the 200 Hz sensor stream itself, for a method with its own rate or trigger."""
 
-    channels: ClassVar[int] = 3
-    """Six adds the gyroscope."""
-    delay_s: ClassVar[float] = 0.0
-    """Tick t speaks of the time t / rate_hz - delay_s."""
     waits: ClassVar[int] = 0
     """The ticks that it waits after a trigger to decide. If any, a recording's end is padded."""
 
     @abstractmethod
     def listen(self, exact: bool = True) -> Listener:
         """Start on a new stream, in integers if `exact`, else in floating point."""
+
+    def decide(
+        self, chunks: Iterable[ArrayLike], windowing: Windowing | None, chain: Chain
+    ) -> Iterator[Judged]:
+        listener = self.listen(exact=chain.exact)
+        for chunk in self.played(chunks):
+            yield listener.push(np.asarray(chunk)), None
+        yield listener.finish(), None
+
+    def played(self, chunks: Iterable[Any]) -> Iterator[Any]:
+        return padded(chunks) if self.waits else iter(chunks)
+
+    def anchors(self, decisions: Decisions, windowing: Windowing | None) -> np.ndarray:
+        return decisions.decided - self.waits if self.waits else decisions.ticks
+
+    def c_interface(self) -> dict[str, int]:
+        return {"streaming": 1, "needs_samples": 0, "decision_spacing": 1}

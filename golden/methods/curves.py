@@ -9,6 +9,7 @@ FRACTION = 10
 ONE = 1 << FRACTION
 STEP_BITS = 6
 """Entries are a sixteenth apart, which keeps each function here within 0.002."""
+C_CONSTANTS = {"curves_fraction": FRACTION, "curves_one": ONE, "curves_step_bits": STEP_BITS}
 
 
 def tabulate(function: Callable[[np.ndarray], np.ndarray], end: int) -> np.ndarray:

@@ -1,6 +1,6 @@
 """The default method: wavelet, fractal and posture features into a small integer network."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -62,6 +62,15 @@ class Network(WindowClassifier):
     @property
     def size_bytes(self) -> int:
         return super().size_bytes + len(self.inputs)
+
+    def c_constants(self) -> dict[str, Any]:
+        return {
+            "model_inputs": self.inputs,
+            "method_gain_shift": GAIN_SHIFT,
+            "method_input_limit": INPUT_LIMIT,
+            "method_limit": LIMIT,
+            **posture.C_CONSTANTS,
+        }
 
     def scores(
         self,

@@ -1,5 +1,7 @@
 """The published method: a linear discriminant on 14 wavelet and fractal features."""
 
+from typing import Any
+
 import numpy as np
 
 from ..events import SCORE_FRACTION
@@ -31,6 +33,9 @@ class FractalLda(WindowClassifier):
         self.require_features(FEATURES)
         self.weights = self.take("weights", np.int32, (len(FEATURES),))
         self.bias = int(self.take("bias", np.int32, (1,))[0])
+
+    def c_constants(self) -> dict[str, Any]:
+        return {"method_columns": COLUMNS, "method_shift": SHIFT}
 
     def scores(
         self,

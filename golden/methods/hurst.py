@@ -28,6 +28,14 @@ LOG_OFFSETS = tuple(
     for w in (1 << _BITS).tolist()
 )
 """From the logarithm of the sum of the blocks' roots to that of their mean deviation."""
+C_CONSTANTS = {
+    "hurst_first_bits": FIRST_BITS,
+    "hurst_floor_bits": FLOOR_BITS,
+    "hurst_kept_bits": KEPT_BITS,
+    "hurst_slope_shift": SLOPE_SHIFT,
+    "hurst_log_offsets": LOG_OFFSETS,
+    "hurst_slopes": SLOPES,
+}
 
 
 def summation_hurst(signals: np.ndarray, first_bits: int = FIRST_BITS) -> np.ndarray:

@@ -38,6 +38,19 @@ NAMES = (
 WORD_COLUMNS = [FORMATS.names.index(name) for name in WORDS]
 WORD_SHIFTS = [FORMATS.words[column].fraction_bits - FRACTION for column in WORD_COLUMNS]
 VARIANCE_COLUMNS = [FORMATS.names.index(name) for name in VARIANCES]
+C_CONSTANTS = {
+    "posture_names_count": len(NAMES),
+    "posture_fraction": FRACTION,
+    "posture_quiet_bits": QUIET_BITS,
+    "posture_reciprocal_bits": RECIPROCAL_BITS,
+    "posture_segments": SEGMENTS,
+    "posture_sum_shift": SUM_SHIFT,
+    "posture_unit_fraction": UNIT_FRACTION,
+    "posture_pairs": PAIRS,
+    "posture_variance_columns": VARIANCE_COLUMNS,
+    "posture_word_columns": WORD_COLUMNS,
+    "posture_word_shifts": WORD_SHIFTS,
+}
 _FIRST, _SECOND = np.array(PAIRS).T
 
 

@@ -4,6 +4,9 @@ After Mohammad et al., Sensors 23(10):4774, 2023. Here every layer is causal and
 each sample passes through once, and there is a decision every STEP samples.
 """
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
@@ -12,7 +15,7 @@ from ...base.errors import InputError
 from ..events import FALL, PRE_FALL, SCORE_FRACTION, Decisions
 from ..formats import FULL_SCALE, SENSOR_RATE_HZ
 from . import curves
-from .base import StreamClassifier
+from .base import InputCheck, StreamClassifier
 from .pre_impact_layers import (
     BLOCK_STEPS,
     CHANNELS,
@@ -21,8 +24,11 @@ from .pre_impact_layers import (
     GATES,
     INPUT_BITS,
     KERNEL,
+    LIMIT,
     OUTPUT_BRANCHES,
+    SIGMOID,
     STEP,
+    TANH,
     WARNING,
     Block,
     Dense,
@@ -30,6 +36,7 @@ from .pre_impact_layers import (
     arithmetic,
     pools,
 )
+from .pre_impact_mounting import Mounting
 
 FEATURES = ("x", "y", "z", "gyro_x", "gyro_y", "gyro_z")
 SIZES = {"depth": 6, "width": 64, "layers": 4, "units": 64}
@@ -81,6 +88,39 @@ class Ensemble(StreamClassifier):
     @property
     def why_no_firmware(self) -> str | None:
         return "bidirectional layers cannot stream" if self.both_ways else None
+
+    def c_constants(self) -> dict[str, Any]:
+        return {
+            "model_depth": self.depth,
+            "model_width": self.width,
+            "model_layers": self.layers,
+            "model_units": self.units,
+            "model_pools": self.pools,
+            "model_separable": self.separable,
+            "model_largest": self.largest,
+            "model_swish": self.swish,
+            "model_gru": self.gru,
+            "method_classes_count": len(CLASSES),
+            "method_channels": CHANNELS,
+            "method_input_bits": INPUT_BITS,
+            "method_kernel": KERNEL,
+            "method_gates": GATES,
+            "method_step": STEP,
+            "method_peak_steps": PEAK_STEPS,
+            "method_output_branches": OUTPUT_BRANCHES,
+            "method_warning": WARNING,
+            "method_fallen": FALLEN,
+            "method_limit": LIMIT,
+            "method_sigmoid": SIGMOID,
+            "method_tanh": TANH,
+            **curves.C_CONSTANTS,
+        }
+
+    def middles(self, decisions: Decisions) -> np.ndarray:
+        return decisions.decided  # Its ticks stay at one impact through many decisions.
+
+    def input_check(self, training: Mapping[str, Any]) -> InputCheck:
+        return Mounting(training)
 
     def listen(self, exact: bool = True) -> "Stream":
         return Stream(self, exact)

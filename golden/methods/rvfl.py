@@ -1,7 +1,7 @@
 """A stack of random vector functional link networks, on each axis's wavelet and Hurst features."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pywt
@@ -129,6 +129,29 @@ class RvflStack(WindowClassifier):
             output = self.take(f"output{n}", np.int16, (inputs + len(weights) + 1,))
             networks.append(Network(weights, bias, output, activation, shift))
         *self._members, self._meta = networks
+
+    def c_constants(self) -> dict[str, Any]:
+        return {
+            "method_features_count": len(FEATURES),
+            "method_gain_shift": GAIN_SHIFT,
+            "method_input_limit": INPUT_LIMIT,
+            "method_lift": LIFT,
+            "method_lift_in_mean": LIFT_IN_MEAN,
+            "method_limit": LIMIT,
+            "method_product_shift": PRODUCT_SHIFT,
+            "method_weight_shift": WEIGHT_SHIFT,
+            "method_word_shift": WORD_SHIFT,
+            "method_hardlim": HARDLIM,
+            "method_sign": SIGN,
+            "method_tribas": TRIBAS,
+            "method_radbas": RADBAS,
+            "method_quarters_per_radian": QUARTERS_PER_RADIAN,
+            "method_quarters_shift": QUARTERS_SHIFT,
+            "method_radbas_table": RADBAS_TABLE,
+            "method_sine_table": SINE_TABLE,
+            **curves.C_CONSTANTS,
+            **hurst.C_CONSTANTS,
+        }
 
     def scores(
         self,

@@ -1,5 +1,7 @@
 """The baseline that any detector must beat: a fall is a hard enough impact."""
 
+from typing import Any
+
 import numpy as np
 
 from ..events import SCORE_FRACTION
@@ -19,6 +21,9 @@ class Threshold(WindowClassifier):
     def unpack(self) -> None:
         self.require_features(["largest"])
         self.level = int(self.take("level", np.int32, (1,), (0, 32 << SCORE_FRACTION))[0])
+
+    def c_constants(self) -> dict[str, Any]:
+        return {"method_column": COLUMN, "method_shift": SHIFT}
 
     def scores(
         self,

@@ -14,6 +14,7 @@ from ...golden.events import FALL, EventRule
 from ...golden.methods import Classifier
 from ...golden.model import Model
 from ...golden.windower import Windowing
+from .report import Report
 
 HOLD_OFF_S = 5
 """Longer than a stumble, the impact and the rebound take together."""
@@ -30,6 +31,7 @@ class Method(ABC):
 
     name: ClassVar[str]
     gyroscope: ClassVar[bool] = False
+    report: ClassVar[Report] = Report()
 
     @abstractmethod
     def prepare(self, trial: Trial, rng: np.random.Generator) -> Any:

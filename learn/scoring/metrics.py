@@ -158,5 +158,10 @@ def grouped(outcomes: Sequence[Outcome], key: str) -> dict[str, list[Outcome]]:
     return dict(sorted(groups.items()))
 
 
+def spelt(value: float | None, form: str) -> str:
+    """A figure for a table, or a dash if there was nothing to count."""
+    return "-" if value is None else format(value, form)
+
+
 def _share(part: float, whole: float) -> float | None:
     return part / whole if whole else None

@@ -1,32 +1,17 @@
 """Running a detector on recordings, and judging its events against what really happened."""
 
-from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Protocol
 
 import numpy as np
 
-from ...base.errors import InputError
 from ...data import Trial
-from ...golden.decimator import DECIMATION
-from ...golden.detector import Step, channels, seconds
+from ...golden.detector import Engine, seconds
 from ...golden.events import PRE_FALL, Decisions, EventLogic
-from ...golden.formats import WINDOW
-from ...golden.methods import StreamClassifier
 from ...golden.model import Model
-from ..examples import anchors
 
 TOLERANCE_S = 2.0
 """An event finds a fall only if its time is this near the impact."""
-
-
-class Engine(Protocol):
-    """The golden `Detector`, or any engine of `fallcore.sim`."""
-
-    model: Model
-
-    def run(self, chunks: Iterable[np.ndarray]) -> Iterator[Step]: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,15 +50,11 @@ class Outcome:
     @cached_property
     def times_s(self) -> np.ndarray:
         """When each decision's window is, for comparing it with the truth."""
-        windowing, parts = self.model.windowing, []
-        for segment, (ticks, decided, _) in zip(self.trial.segments, self.decisions, strict=True):
-            if windowing:
-                parts.append(segment.start_s + anchors(windowing, decided - WINDOW + 1, ticks))
-            else:
-                classifier = self.model.classifier
-                assert isinstance(classifier, StreamClassifier)
-                triggers = decided - classifier.waits if classifier.waits else ticks
-                parts.append(segment.start_s + seconds(self.model, triggers))
+        model = self.model
+        parts = [
+            segment.start_s + seconds(model, model.classifier.anchors(decisions, model.windowing))
+            for segment, decisions in zip(self.trial.segments, self.decisions, strict=True)
+        ]
         return np.concatenate(parts)
 
     @cached_property
@@ -100,15 +81,7 @@ def run_trial(engine: Engine, trial: Trial, tolerance_s: float = TOLERANCE_S) ->
     model = engine.model
     decisions, rows, warnings = [], [], []
     for segment in trial.segments:
-        stream = segment.samples
-        if channels(model) > 3:
-            if segment.gyroscope is None:
-                raise InputError(
-                    f"{model.method} needs a gyroscope; read the data set with "
-                    "ReadOptions(gyroscope=True)"
-                )
-            stream = np.hstack([stream, segment.gyroscope])
-        steps = list(engine.run([stream]))
+        steps = list(engine.run([segment.columns(model.classifier.channels)]))
         decisions.append(_joined([step.decisions for step in steps]))
         ticks = [e[1:3] for step in steps for e in step.events if e.kind == model.rules[0].kind]
         rows.append(_times(model, segment.start_s, ticks))
@@ -129,5 +102,5 @@ def _joined(parts: list[Decisions]) -> Decisions:
 def _times(model: Model, start_s: float, ticks: list[tuple[int, int]]) -> np.ndarray:
     """Events' ticks in seconds. An alarm cannot be raised before the filter has its samples."""
     about, decided = np.reshape(ticks, (-1, 2)).T
-    raised = decided / model.classifier.rate_hz + (DECIMATION.delay_s if model.windowing else 0)
+    raised = decided / model.classifier.rate_hz + model.classifier.filter_delay_s
     return start_s + np.column_stack([seconds(model, about), raised])

@@ -7,14 +7,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...base.errors import InputError
-from ...firmware.generator.constants import sensors
-from ...golden.detector import Step, played
+from ...golden.detector import Step
 from ...golden.events import PRE_FALL, Decisions, Event
 from ...golden.model import Model
 
 
 class FirmwareDetector(ABC):
     """Runs recordings as `golden.detector.Detector` does. Every number comes from the C."""
+
+    name = "firmware"
 
     def __init__(self, model: Model) -> None:
         self.model = model
@@ -36,8 +37,8 @@ class FirmwareDetector(ABC):
     def run(self, chunks: Iterable[ArrayLike]) -> Iterator[Step]:
         """Judge one unbroken stretch of a recording, from reset."""
         self._restart()
-        channels = 3 * sensors(self.model.classifier)
-        for chunk in played(self.model, chunks):
+        channels = self.model.classifier.channels
+        for chunk in self.model.classifier.played(chunks):
             readings = np.ascontiguousarray(chunk, dtype=np.int16)
             if readings.shape[1:] != (channels,):
                 raise InputError(f"readings must be shaped (n, {channels}), not {readings.shape}")

@@ -8,7 +8,6 @@ from numpy.typing import ArrayLike
 
 from ...firmware import library_sources
 from ...firmware.compiler import compile_host
-from ...firmware.generator.constants import decision_spacing
 from ...golden.features import as_windows
 from ...golden.formats import FORMATS
 from ...golden.model import Model
@@ -37,7 +36,7 @@ class HostLibrary(FirmwareDetector):
         self.c.fc_detector_reset(self._detector.ctypes, self.c.fc_features)
 
     def _push(self, readings: np.ndarray) -> np.ndarray:
-        room = -(-len(readings) // decision_spacing(self.model.classifier))
+        room = -(-len(readings) // self.model.classifier.c_interface()["decision_spacing"])
         made = np.empty(room, dtype=self._decision)
         count = self.c.fc_detector_run(
             self._detector.ctypes, readings.ctypes, ctypes.c_size_t(len(readings)), made.ctypes

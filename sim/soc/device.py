@@ -5,7 +5,6 @@ from collections.abc import Iterable
 import numpy as np
 
 from ...firmware.device import compile_device
-from ...golden.detector import channels, played
 from ...golden.model import Model
 from ...hdl.design import Design
 from ...hdl.soc.config import SocConfig
@@ -37,12 +36,12 @@ class SimulatedDevice:
         keep_going: bool = True,
     ) -> None:
         config = SocConfig.around(design)
-        self._bench = Bench(config, compile_device(model, config).binary, channels(model))
+        self._bench = Bench(config, compile_device(model, config).binary, model.classifier.channels)
         self._panel = self._bench.panel
         self._panel.plugged = samples is not None
-        self._chunks = None if samples is None else iter(played(model, samples))
+        self._chunks = None if samples is None else iter(model.classifier.played(samples))
         self._keep_going = keep_going and samples is not None
-        self._last = np.zeros(channels(model), dtype=np.int16)
+        self._last = np.zeros(model.classifier.channels, dtype=np.int16)
         self._released_at = 0
         self.finished = False
         """True once every sample has been played and judged."""

@@ -9,6 +9,7 @@ from ...base.errors import InputError, ToolError
 from ...firmware.device import compile_device
 from ...firmware.generator.ctext import array, header
 from ...golden.formats import FORMATS
+from ...golden.methods.base import Gateware
 from ...golden.model import Model
 from ...hdl.soc.config import SocConfig
 from .bench import Bench
@@ -46,7 +47,7 @@ class Timed(NamedTuple):
 
 def time_window(model: Model, config: SocConfig, window: np.ndarray) -> Timed:
     """Compute the features of `window`, int16 (128, 3), in every way, and classify them."""
-    if model.windowing is None:
+    if Gateware.ACCELERATOR not in model.classifier.gateware:
         raise InputError(f"the method {model.method} has no windows to time")
     samples = header(
         "stopwatch_window.h", "#include <stdint.h>", array("samples", window, np.int16)

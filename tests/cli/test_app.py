@@ -50,3 +50,17 @@ def test_the_manuals_links_lead_somewhere(page):
             headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.M)
             anchors = [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
             assert anchor in anchors, f"{file}#{anchor}"
+
+
+def test_no_summary_is_cut_short(capsys):
+    assert "..." not in run(capsys, "--help").out.partition("Commands:")[2]
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_the_help_shows_no_python_type(capsys, command):
+    assert not re.search(r"<(list|str|int|float|path)", run(capsys, command, "--help").out)
+
+
+def test_an_unknown_setting_of_a_model_is_named(capsys):
+    [error] = run(capsys, "demo", "--model", "default,rate=104").errors
+    assert "no setting 'rate'" in error

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from fallcore.detect.engines import open_chain, open_engine
-from fallcore.golden.detector import Chain, Detector
+from fallcore.golden.chain import Chain
+from fallcore.golden.detector import Detector
 from fallcore.golden.formats import RATE_HZ
 from fallcore.golden.methods import arbf
 from fallcore.golden.model import load_model

@@ -6,7 +6,8 @@ import pytest
 
 from fallcore.base.errors import InputError
 from fallcore.data import synthetic_wearer
-from fallcore.detect.findings import Findings, find_events
+from fallcore.detect.findings import Findings
+from fallcore.detect.gaps import find_events
 from fallcore.detect.plot import Sheet, check_plot, draw, save_plot
 from fallcore.detect.trace import Envelope, Trace
 from fallcore.golden.detector import Detector

@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 
 from fallcore.data import synthetic_wearer
-from fallcore.golden.detector import Chain, Detector, channels, seconds
+from fallcore.golden.chain import Chain
+from fallcore.golden.detector import Detector, seconds
 from fallcore.golden.events import Decisions, Event, EventRule
 from fallcore.golden.features import integer_features
 from fallcore.golden.methods import StreamClassifier
@@ -96,7 +97,7 @@ class Spin(StreamClassifier):
 
 def test_a_stream_classifier_gets_the_sensor_stream_itself_and_its_end():
     model = Model(Spin([], {}), (EventRule("fall", 5, 10),), None)
-    samples = np.zeros((100, channels(model)), np.int16)
+    samples = np.zeros((100, model.classifier.channels), np.int16)
     samples[[40, 45], 5] = 9
     assert Detector(model).events(samples) == [Event("fall", 40, 40, 9), Event("fall", 100, 100, 7)]
     assert seconds(model, 40) == pytest.approx(0.19)

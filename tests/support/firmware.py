@@ -9,7 +9,6 @@ import numpy as np
 from fallcore.data import load_dataset
 from fallcore.firmware import library_sources
 from fallcore.firmware.compiler import compile_host
-from fallcore.firmware.generator.constants import sensors
 from fallcore.golden.detector import Detector
 from fallcore.golden.events import FALL, EventRule
 from fallcore.golden.methods import classifier_type, fractal_lda, posture
@@ -20,7 +19,7 @@ from fallcore.sim.processors.host import HostLibrary
 SANITIZE = "FALLCORE_TEST_SANITIZE"
 SANITIZERS = ("-fsanitize=address,undefined", "-fno-sanitize-recover=all")
 
-THREE_AXIS_MODELS = [name for name in shipped_models() if sensors(load_model(name).classifier) == 1]
+THREE_AXIS_MODELS = [name for name in shipped_models() if load_model(name).classifier.channels == 3]
 WINDOW_MODELS = [name for name in THREE_AXIS_MODELS if load_model(name).windowing]
 
 

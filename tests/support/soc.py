@@ -8,7 +8,7 @@ import numpy as np
 from fallcore.data import synthetic_wearer
 from fallcore.firmware.device import compile_device
 from fallcore.firmware.generator.library import library_sources
-from fallcore.golden.detector import Detector, channels
+from fallcore.golden.detector import Detector
 from fallcore.golden.events import EventRule
 from fallcore.golden.model import load_model
 from fallcore.golden.windower import padded
@@ -65,7 +65,7 @@ class Rig:
 
     def __init__(self, config=UP5K, *, model=MODEL, sources=None, **switches):
         program = compile_device(model, config, sources=sources).binary
-        self.bench = Bench(config, program, channels(model))
+        self.bench = Bench(config, program, model.classifier.channels)
         self.panel = self.bench.panel
         for name, value in switches.items():
             setattr(self.panel, name, value)

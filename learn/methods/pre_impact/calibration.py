@@ -13,7 +13,7 @@ from ....golden.methods.pre_impact_layers import CLASSES, FALLEN, LIMIT
 from ....golden.model import Model
 from ...scoring.metrics import Figures
 from ..base import HOLD_OFF_S
-from .figures import HORIZON, PAPER, Hearing, blocks, class_figures, margins, warning_figures
+from .figures import HORIZON, PAPER, Prediction, blocks, class_figures, margins, warning_figures
 from .labels import ALERT, NON_FALL
 from .labels import FALL as FALLING
 
@@ -28,13 +28,13 @@ _ONE = 1 << SCORE_FRACTION
 _THRESHOLDS = np.arange(-4 * _ONE, 5 * _ONE, _ONE // 8)
 
 
-def class_offsets(hearings: Sequence[Hearing]) -> np.ndarray:
+def class_offsets(predictions: Sequence[Prediction]) -> np.ndarray:
     """What to add to the classes' log-odds so that the shares MISCALLED come about.
 
     The best offsets differ widely from one training to the next, and those shares do not. Non-fall
     blocks are so many that a network's own training wearers measure them well.
     """
-    truth, scores = blocks(hearings)
+    truth, scores = blocks(predictions)
     scores, offsets = scores[truth == NON_FALL], np.zeros(len(CLASSES))
     for _ in range(8 if len(scores) else 0):
         for index, share in MISCALLED.items():
@@ -42,7 +42,7 @@ def class_offsets(hearings: Sequence[Hearing]) -> np.ndarray:
     return offsets / _ONE
 
 
-def calibrate(network: Ensemble, validation: Sequence[Hearing]) -> Model:
+def calibrate(network: Ensemble, validation: Sequence[Prediction]) -> Model:
     """`validation` has each recording as heard by a network that never met its wearer."""
     threshold, figures = _warning_threshold(validation)
     log.info(
@@ -60,17 +60,17 @@ def calibrate(network: Ensemble, validation: Sequence[Hearing]) -> Model:
     return Model(network, rules, None, {"validation": figures})
 
 
-def _warning_threshold(hearings: Sequence[Hearing]) -> tuple[int, Figures]:
+def _warning_threshold(predictions: Sequence[Prediction]) -> tuple[int, Figures]:
     """The threshold at which new wearers are likeliest to meet the goals; of equals, the middle.
 
     That is where the nearest goal is farthest off, counted in the spread between wearers. They
     differ more in how they fall than in their daily activities, so warnings get the most room.
     """
-    trials = [h.trial for h in hearings]
+    trials = [h.trial for h in predictions]
     groups = [[t.wearer == wearer for t in trials] for wearer in {t.wearer for t in trials}]
     rooms, candidates = [], []
     for threshold in _THRESHOLDS.tolist():
-        times = [h.warnings_s(threshold) for h in hearings]
+        times = [h.warnings_s(threshold) for h in predictions]
         each = [warning_figures([*compress(trials, g)], [*compress(times, g)]) for g in groups]
         figures = warning_figures(trials, times)
         room = [(figures["lead_ms"]["median"] - GOAL_LEAD_MS) / _LEAD_SPREAD_MS]
@@ -83,10 +83,10 @@ def _warning_threshold(hearings: Sequence[Hearing]) -> tuple[int, Figures]:
     return best[len(best) // 2]
 
 
-def _fall_threshold(hearings: Sequence[Hearing]) -> int:
+def _fall_threshold(predictions: Sequence[Prediction]) -> int:
     """The middle of the thresholds that misjudge the fewest recordings, give or take one."""
-    tops = np.array([h.scores[:, FALLEN].max(initial=-LIMIT) for h in hearings])
-    falls = np.array([h.trial.is_fall for h in hearings])
+    tops = np.array([h.scores[:, FALLEN].max(initial=-LIMIT) for h in predictions])
+    falls = np.array([h.trial.is_fall for h in predictions])
     mistakes = ((tops >= _THRESHOLDS[:, None]) != falls).sum(axis=1)
     best = _THRESHOLDS[mistakes <= mistakes.min() + 1]
     return int(best[len(best) // 2])

@@ -28,7 +28,7 @@ _ROC_POINTS = 200
 
 
 @dataclass(frozen=True, eq=False)
-class Hearing:
+class Prediction:
     """A row for each step of a recording: its last sample's time, five scores, and the class."""
 
     trial: Trial
@@ -47,7 +47,7 @@ class Hearing:
         return self.times_s[np.searchsorted(ticks, [event.tick for event in events])]
 
 
-def hear(trial: Trial, network: Callable[[np.ndarray], np.ndarray]) -> Hearing:
+def predict(trial: Trial, network: Callable[[np.ndarray], np.ndarray]) -> Prediction:
     """`network` gives the five scores for each whole step of an unbroken stream."""
     parts = []
     both = stretches(trial), stretches(trial, late_alerts=True)
@@ -56,14 +56,14 @@ def hear(trial: Trial, network: Callable[[np.ndarray], np.ndarray]) -> Hearing:
         times_s, on_grid = segment.start_s + ends / SENSOR_RATE_HZ, (ends + 1) % (BLOCK // 2) == 0
         classes = [block_classes(each.labels, ends) for each in (stretch, late)]
         parts.append((times_s, network(stretch.samples), *classes, on_grid))
-    return Hearing(trial, *map(np.concatenate, zip(*parts, strict=True)))
+    return Prediction(trial, *map(np.concatenate, zip(*parts, strict=True)))
 
 
 def scorer(network: Ensemble, exact: bool = True) -> Callable[[np.ndarray], np.ndarray]:
     return lambda samples: network.listen(exact).outputs(samples).scores
 
 
-def report(
+def all_figures(
     outcomes: Sequence[Outcome], exact: bool | None, progress: Callable[[float, float], None]
 ) -> Figures:
     """`exact` is None for a device, which gives only its events, and so no classes or curve."""
@@ -88,18 +88,18 @@ def report(
     if exact is None:
         return figures
 
-    hearings = []
+    predictions = []
     for outcome in outcomes:
         assert isinstance(outcome.model.classifier, Ensemble)
-        hearings.append(hear(outcome.trial, scorer(outcome.model.classifier, exact)))
-        progress(len(hearings), len(outcomes))
+        predictions.append(predict(outcome.trial, scorer(outcome.model.classifier, exact)))
+        progress(len(predictions), len(outcomes))
     for offset in _OFFSETS:
         moved = [r._replace(threshold=r.threshold + int(offset * 2**SCORE_FRACTION)) for r in rules]
-        times = [h.warnings_s(*rule[1:]) for h, rule in zip(hearings, moved, strict=True)]
+        times = [h.warnings_s(*rule[1:]) for h, rule in zip(predictions, moved, strict=True)]
         figures["curve"].append({"threshold": _real(moved), **warning_figures(trials, times)})
     return figures | {
-        "classes": class_figures(hearings),
-        "classes_with_late_alerts": class_figures(hearings, late_alerts=True),
+        "classes": class_figures(predictions),
+        "classes_with_late_alerts": class_figures(predictions, late_alerts=True),
     }
 
 
@@ -141,18 +141,20 @@ def warning_figures(trials: Sequence[Trial], warnings_s: Sequence[np.ndarray]) -
 
 
 def blocks(
-    hearings: Sequence[Hearing], *, late_alerts: bool = False
+    predictions: Sequence[Prediction], *, late_alerts: bool = False
 ) -> tuple[np.ndarray, np.ndarray]:
     """The class of each of the paper's blocks that has labels, and its three scores."""
-    truth = np.concatenate([h.late_classes if late_alerts else h.classes for h in hearings])
-    scores = np.concatenate([h.scores[:, : len(CLASSES)] for h in hearings])
-    kept = np.concatenate([h.on_grid for h in hearings]) & (truth != UNKNOWN)
+    truth = np.concatenate([h.late_classes if late_alerts else h.classes for h in predictions])
+    scores = np.concatenate([h.scores[:, : len(CLASSES)] for h in predictions])
+    kept = np.concatenate([h.on_grid for h in predictions]) & (truth != UNKNOWN)
     return truth[kept], scores[kept]
 
 
-def class_figures(hearings: Sequence[Hearing], *, late_alerts: bool = False) -> Figures | None:
+def class_figures(
+    predictions: Sequence[Prediction], *, late_alerts: bool = False
+) -> Figures | None:
     """Each block is given the class with the highest score. None if no block has labels."""
-    truth, scores = blocks(hearings, late_alerts=late_alerts)
+    truth, scores = blocks(predictions, late_alerts=late_alerts)
     if not len(truth):
         return None
     matrix = confusion(truth, scores)

@@ -51,7 +51,7 @@ def stretches(trial: Trial, *, late_alerts: bool = False) -> list[Stretch]:
     return found
 
 
-def lessons(trials: Sequence[Trial]) -> list[Stretch]:
+def training_sequences(trials: Sequence[Trial]) -> list[Stretch]:
     """The stretches to learn from, with little faith in a label that its activity contradicts.
 
     Quick stairs or sitting down are labelled alert for some wearers and not for others. Taught

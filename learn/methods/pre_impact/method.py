@@ -16,11 +16,13 @@ from ....data import Trial
 from ....golden.methods.pre_impact import Ensemble
 from ....golden.model import Model
 from ...folds import wearer_folds
+from ..report import Report
 from .calibration import calibrate, class_offsets
 from .checkpoint import Checkpoint
-from .figures import hear, scorer
-from .labels import lessons
+from .figures import predict, scorer
+from .labels import training_sequences
 from .quantisation import quantise
+from .report import WarningReport
 from .settings import Settings
 
 if TYPE_CHECKING:
@@ -36,6 +38,7 @@ TURN_STEPS, SAVE_STEPS, LOG_STEPS = 20, 200, 1000
 class PreImpact(Settings):
     name: ClassVar[str] = "pre-impact"
     gyroscope: ClassVar[bool] = True
+    report: ClassVar[Report] = WarningReport()
 
     def check_ready(self) -> None:
         require_extra("torch", "deep")
@@ -73,17 +76,17 @@ class PreImpact(Settings):
         from .fitting import Fitting, workers
 
         with workers() as pool:
-            taught = [lessons(group) for group in groups]
-            fittings = [Fitting(self, each, seed) for each in taught]
+            sequences = [training_sequences(group) for group in groups]
+            fittings = [Fitting(self, each, seed) for each in sequences]
             settings = asdict(self) | {"seed": seed}
-            saved = Checkpoint(checkpoint, settings, taught[0]) if checkpoint else None
+            saved = Checkpoint(checkpoint, settings, sequences[0]) if checkpoint else None
             self._learn(fittings, pool, saved, lambda share: progress(0.95 * share, 1))
             log.info("setting the thresholds")
             finished = pool.map(self._finish, fittings, groups)
-            (network, *scouts), (offsets, *_) = zip(*finished, strict=True)
+            (network, *fold_networks), (offsets, *_) = zip(*finished, strict=True)
         validation = [
-            hear(trial, scorer(scout))
-            for scout, fold in zip(scouts, folds, strict=True)
+            predict(trial, scorer(fold_network))
+            for fold_network, fold in zip(fold_networks, folds, strict=True)
             for trial in prepared
             if trial.wearer in fold
         ]
@@ -127,7 +130,7 @@ class PreImpact(Settings):
 
     def _finish(self, fitting: "Fitting", trials: Sequence[Trial]) -> tuple[Ensemble, np.ndarray]:
         """The integer network, and the offsets that its classes were given."""
-        offsets = class_offsets([hear(trial, fitting.network.scores) for trial in trials])
+        offsets = class_offsets([predict(trial, fitting.network.scores) for trial in trials])
         weights = {name: np.array(v.numpy()) for name, v in fitting.network.state_dict().items()}
         weights["outputs.bias"][: len(offsets)] += offsets
         return quantise(self, weights), offsets

@@ -73,6 +73,7 @@ def test_rtl_gives_the_golden_events_on_real_recordings(capsys, real_data, model
         run(capsys, "detect", *files, "--json", "--model", model, "--engine", engine).json
         for engine in ("golden", "rtl")
     )
+    assert (rtl.pop("engine"), golden.pop("engine")) == ("rtl", "golden")
     assert rtl == golden
     assert sum(bool(recording.get("events")) for recording in golden["recordings"]) >= 10
 

@@ -71,6 +71,9 @@ class Spin(StreamClassifier):
     def unpack(self):
         self.gains = self.take("gains", np.int8, (2,))
 
+    def c_constants(self):
+        return {"method_every": EVERY}
+
     def listen(self, exact=True):
         self.taken = 0
         return self

@@ -9,7 +9,8 @@ import pywt
 
 from fallcore.base.errors import InputError
 from fallcore.data import synthetic_wearer
-from fallcore.golden.detector import Chain, Detector
+from fallcore.golden.chain import Chain
+from fallcore.golden.detector import Detector
 from fallcore.golden.methods import arbf, curves, rvfl
 from fallcore.golden.methods.hurst import integer_hurst, summation_hurst
 from fallcore.golden.model import load_model

@@ -11,7 +11,7 @@ from sklearn.utils.estimator_checks import check_estimator
 
 from fallcore.base.errors import InputError
 from fallcore.data import load_dataset, synthetic_wearer
-from fallcore.golden.detector import Detector, played
+from fallcore.golden.detector import Detector
 from fallcore.golden.methods import arbf, rvfl
 from fallcore.golden.model import load_model
 from fallcore.learn import cross_validate, parse_method, train
@@ -138,7 +138,7 @@ def test_the_integer_arbf_follows_the_estimator(dataset):
     prepared = prepare(dataset, method)
     estimator = method.estimator(0).fit(*training_set(prepared))
     model = method.fit(prepared, 0)
-    stream = np.vstack(list(played(model, [synthetic_wearer().samples])))
+    stream = np.vstack(list(model.classifier.played([synthetic_wearer().samples])))
     windows = arbf.Trigger(method.windowing).push(stream).samples
     expected = estimator.decision_function(arbf.haar_features(windows) / 256)
     assert np.ptp(expected) > 1

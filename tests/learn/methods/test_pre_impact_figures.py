@@ -13,13 +13,18 @@ from fallcore.golden.model import load_model
 from fallcore.learn import evaluate, parse_method
 from fallcore.learn.methods.pre_impact.calibration import _warning_threshold, class_offsets
 from fallcore.learn.methods.pre_impact.figures import (
-    Hearing,
+    Prediction,
     class_figures,
     class_rates,
-    hear,
+    predict,
     warning_figures,
 )
-from fallcore.learn.methods.pre_impact.labels import DOUBT, UNKNOWN, block_classes, lessons
+from fallcore.learn.methods.pre_impact.labels import (
+    DOUBT,
+    UNKNOWN,
+    block_classes,
+    training_sequences,
+)
 from support.commands import run
 from support.pre_impact import falling
 from support.recordings import write_sisfall
@@ -58,10 +63,10 @@ def labelled(activity, labels, impact_s=None):
 
 def test_alerts_after_the_impact_are_pre_fall_only_in_the_second_set_of_figures():
     trial = labelled("F01", np.repeat([1, 2, 1, 0], [256, 128, 256, 256]), impact_s=1.5)
-    hearing = hear(trial, lambda samples: np.zeros((len(samples) // 8, 5)))
-    assert hearing.classes[hearing.on_grid][1:].tolist() == [1, 2, 2, 0, 0, 0]
-    assert hearing.late_classes[hearing.on_grid][1:].tolist() == [1, 2, 2, 1, 0, 0]
-    both = [class_figures([hearing], late_alerts=late) for late in (False, True)]
+    prediction = predict(trial, lambda samples: np.zeros((len(samples) // 8, 5)))
+    assert prediction.classes[prediction.on_grid][1:].tolist() == [1, 2, 2, 0, 0, 0]
+    assert prediction.late_classes[prediction.on_grid][1:].tolist() == [1, 2, 2, 1, 0, 0]
+    both = [class_figures([prediction], late_alerts=late) for late in (False, True)]
     assert [figures["pre-fall"]["blocks"] for figures in both] == [1, 2]
 
 
@@ -70,9 +75,9 @@ def test_training_doubts_a_label_that_its_activity_contradicts():
     stairs = [labelled("stairs", labels) for labels in (alert, calm)]
     lying = [labelled("lying", labels) for labels in (alert, *[calm] * 20)]
     falls = [labelled("fall", labels, impact_s=3.0) for labels in (alert, calm)]
-    taught = lessons(stairs + falls + lying)
-    assert [stretch.trust for stretch in taught] == [1, DOUBT] + [1] * 23
-    assert [stretch.labels[-1] for stretch in taught[:6]] == [1, 0, 1, 0, UNKNOWN, 0]
+    sequences = training_sequences(stairs + falls + lying)
+    assert [stretch.trust for stretch in sequences] == [1, DOUBT] + [1] * 23
+    assert [stretch.labels[-1] for stretch in sequences[:6]] == [1, 0, 1, 0, UNKNOWN, 0]
     assert alert[-1] == 1
 
 
@@ -80,7 +85,7 @@ def test_training_doubts_a_label_that_its_activity_contradicts():
 def test_the_class_offsets_give_up_fixed_shares_of_non_fall(spread):
     truth = np.repeat([0, 1], [5000, 500])
     scores = np.random.default_rng(0).normal([900, 0, -300], spread, (len(truth), 3))
-    offsets = class_offsets([Hearing(None, None, scores, truth, truth, truth >= 0)])
+    offsets = class_offsets([Prediction(None, None, scores, truth, truth, truth >= 0)])
     called = (scores + 256 * offsets).argmax(axis=1)[truth == 0]
     assert np.bincount(called) / len(called) == pytest.approx([0.945, 0.045, 0.01], abs=0.001)
 
@@ -118,10 +123,10 @@ def test_the_warning_threshold_is_the_middle_of_those_that_make_no_mistake():
 @pytest.mark.parametrize(("uneven_falls", "kept"), [(True, (1, 0.98)), (False, (0.98, 1))])
 def test_the_warning_threshold_leaves_most_room_where_wearers_differ_most(uneven_falls, kept):
     """Either two falls are missed or two activities trigger. One wearer has both of a kind."""
-    hearings = [heard(w, fall, 4 if fall else -4.5) for w in "ab" for fall in [True, False] * 49]
-    hearings += [heard(wearer, True, -1) for wearer in ("aa" if uneven_falls else "ab")]
-    hearings += [heard(wearer, False, 1) for wearer in ("ab" if uneven_falls else "aa")]
-    _, figures = _warning_threshold(hearings)
+    predictions = [heard(w, fall, 4 if fall else -4.5) for w in "ab" for fall in [True, False] * 49]
+    predictions += [heard(wearer, True, -1) for wearer in ("aa" if uneven_falls else "ab")]
+    predictions += [heard(wearer, False, 1) for wearer in ("ab" if uneven_falls else "aa")]
+    _, figures = _warning_threshold(predictions)
     assert (figures["warned_in_time"], figures["without_trigger"]) == kept
 
 

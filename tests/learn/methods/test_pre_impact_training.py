@@ -15,7 +15,7 @@ from fallcore.learn import parse_method, train
 from fallcore.learn.methods.pre_impact import method as pre_impact
 from fallcore.learn.methods.pre_impact.batches import Batch, Batches
 from fallcore.learn.methods.pre_impact.figures import scorer
-from fallcore.learn.methods.pre_impact.labels import Stretch, lessons
+from fallcore.learn.methods.pre_impact.labels import Stretch, training_sequences
 from fallcore.learn.methods.pre_impact.quantisation import quantise
 from support.pre_impact import SMALL, falling
 from support.recordings import write_sisfall
@@ -67,7 +67,7 @@ def test_the_loss_falls(dataset, recurrent):
 
     method = replace(TINY, recurrent=recurrent, layers=1, steps=30, learning_rate=0.1)
     with workers():
-        fitting = Fitting(method, lessons(dataset.trials), 0)
+        fitting = Fitting(method, training_sequences(dataset.trials), 0)
         losses = [fitting.step(number) for number in range(method.steps)]
     assert np.mean(losses[-4:]) < 0.9 * np.mean(losses[:4])
 
@@ -171,7 +171,7 @@ def test_the_number_of_cores_does_not_change_the_model(dataset, monkeypatch):
 
 def test_thresholds_come_from_networks_that_never_met_the_wearer(dataset, monkeypatch):
     met, heard = {}, []
-    finish, hear = pre_impact.PreImpact._finish, pre_impact.hear
+    finish, predict = pre_impact.PreImpact._finish, pre_impact.predict
 
     def finishing(method, fitting, trials):
         network, offsets = finish(method, fitting, trials)
@@ -183,14 +183,14 @@ def test_thresholds_come_from_networks_that_never_met_the_wearer(dataset, monkey
         heard.append([met[id(network)]])
         return scorer(network)
 
-    def hearing(trial, network):
+    def prediction(trial, network):
         if heard:
             heard[-1].append(trial)
-        return hear(trial, network)
+        return predict(trial, network)
 
     monkeypatch.setattr(pre_impact.PreImpact, "_finish", finishing)
     monkeypatch.setattr(pre_impact, "scorer", scoring)
-    monkeypatch.setattr(pre_impact, "hear", hearing)
+    monkeypatch.setattr(pre_impact, "predict", prediction)
     model = train(dataset, TINY)
     assert met[id(model.classifier)] == set(dataset.wearers)
     assert sorted(trial.name for _, trial in heard) == sorted(trial.name for trial in dataset)

@@ -1,9 +1,14 @@
+import os
+import subprocess
+import sys
+
 import pytest
 from amaranth import Module
 from amaranth.lib import wiring
 
 from fallcore.golden import ToolError
 from fallcore.sim.gateware.cxxrtl import compile_gateware
+from support.tools import fake_tool
 
 DRIVER = """
 #include "gateware.h"
@@ -51,3 +56,11 @@ def test_ziglang_compiles_where_there_is_no_system_compiler(driver, monkeypatch)
     monkeypatch.delenv("CXX", raising=False)
     monkeypatch.setenv("PATH", "")
     assert compile_gateware("constant", Constant, driver).answer() == 41
+
+
+def test_the_users_own_yosys_writes_the_simulation(tmp_path):
+    yosys = fake_tool(tmp_path, "echo ERROR: this is my Yosys; exit 1")
+    command = [sys.executable, "-m", "fallcore.cli", "demo", "--plot", tmp_path / "a.png"]
+    done = subprocess.run(command, env=os.environ | {"YOSYS": yosys}, capture_output=True)
+    assert done.returncode == 1
+    assert b"this is my Yosys" in done.stderr

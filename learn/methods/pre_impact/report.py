@@ -1,29 +1,52 @@
-"""What `evaluate` adds, as text, for a model that warns before the impact."""
+"""What an evaluation adds for a model that warns before the impact."""
 
-from collections.abc import Iterable, Sequence
+import os
+from collections.abc import Iterable, Iterator, Sequence
 
 from rich import box
+from rich.console import RenderableType
 from rich.table import Table
 
-from ...learn.methods.pre_impact.figures import IN_TIME_MS, PAPER
-from ...learn.scoring.metrics import Figures
-from .console import spelt, stdout
+from ....base.progress import Progress
+from ...scoring.metrics import Figures, spelt
+from ...scoring.outcomes import Outcome
+from ..report import Report
+from .figures import IN_TIME_MS, PAPER, all_figures
 
 
-def print_warnings(figures: Figures) -> None:
-    console = stdout()
+class WarningReport(Report):
+    passes = 1
+    by_window = False
+
+    def figures(
+        self, outcomes: Sequence[Outcome], exact: bool | None, progress: Progress
+    ) -> Figures:
+        return {"pre_impact": all_figures(outcomes, exact, progress)}
+
+    def text(self, figures: Figures) -> Iterable[RenderableType]:
+        return _text(figures["pre_impact"])
+
+    def plot(self, figures: Figures, title: str, path: str | os.PathLike[str]) -> None:
+        from .plot import plot_warnings
+
+        plot_warnings(figures, title, path)
+
+
+def _text(figures: Figures) -> Iterator[RenderableType]:
     if classes := figures["classes"]:
         headings = ("class", "blocks", "sensitivity (paper)", "specificity (paper)", "accuracy")
-        console.print("", _table((*headings, "ROC area"), map(_class_row, classes.items())))
+        yield ""
+        yield _table((*headings, "ROC area"), map(_class_row, classes.items()))
         late = figures["classes_with_late_alerts"].values()
         rates = [f"{key} {' / '.join(spelt(each[key], '.3f') for each in late)}" for key in PAPER]
-        console.print("\nif the alert labels after an impact count as pre-fall too")
-        console.print(f"  {', '.join(rates)}", soft_wrap=True)
+        yield "\nif the alert labels after an impact count as pre-fall too"
+        yield f"  {', '.join(rates)}"
     if figures["curve"]:
         titles = ("pre-fall threshold", "warned in time", "median lead", "without trigger")
-        console.print("", _table((*titles, "triggers/h"), map(_curve_row, figures["curve"])))
+        yield ""
+        yield _table((*titles, "triggers/h"), map(_curve_row, figures["curve"]))
 
-    console.print(f"\npre-fall events at the threshold {figures['threshold']:g}")
+    yield f"\npre-fall events at the threshold {figures['threshold']:g}"
     rows = {}
     if lead := figures["lead_ms"]:
         rows[f"warned {IN_TIME_MS} ms ahead"] = (
@@ -45,7 +68,7 @@ def print_warnings(figures: Figures) -> None:
         )
     rows["other triggers around falls"] = f"{figures['stray_triggers']:,}"
     for label, text in rows.items():
-        console.print(f"  {label:<29}{text}", soft_wrap=True)
+        yield f"  {label:<29}{text}"
 
 
 def _table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> Table:
