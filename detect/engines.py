@@ -17,6 +17,7 @@ from ..golden.detector import Detector, Engine, Step
 from ..golden.events import Decisions
 from ..golden.features import integer_features
 from ..golden.model import Model
+from ..golden.outcome import OutcomeEvent
 from ..golden.windower import Windowing
 from ..hdl.design import PRESETS, Design
 
@@ -92,3 +93,6 @@ class _Device:
         events = detect_on_soc(chunks, self.model, self._design)
         rows = [(event.tick, event.decided, event.score) for event in events]
         yield Step(Decisions(*np.array(rows, dtype=np.int64).reshape(-1, 3).T), events)
+
+    def follow(self, chunks: Iterable[np.ndarray]) -> Iterator[Step | OutcomeEvent]:
+        return self.run(chunks)

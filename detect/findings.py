@@ -1,18 +1,37 @@
 """What was found in a recording, as Python values, JSON and text."""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 from ..base.errors import printable
 from ..golden.events import FALL
 
 
-class Finding(NamedTuple):
-    """An event as users see it: in seconds from the file's first sample, with a real score."""
+@dataclass(frozen=True)
+class Finding:
+    """An event as users see it: in seconds from the file's first sample, with a real score.
+
+    The alarm came at `raised_s`. A fall's `outcome` is `down`, `recovered` (at `recovered_s`), or
+    `unknown` if the recording ends, or another fall comes, within about 8 s.
+    """
 
     kind: str
     time_s: float
     score: float
+    raised_s: float | None = None
+    outcome: str | None = None
+    recovered_s: float | None = None
+
+    def as_json(self) -> dict[str, Any]:
+        fields = {"kind": self.kind, "time_s": self.time_s, "score": self.score}
+        return fields | ({"outcome": self.outcome} if self.outcome else {})
+
+    @property
+    def aftermath(self) -> str:
+        """The outcome in words."""
+        if self.recovered_s is not None:
+            return f"up again after {_length(self.recovered_s - self.time_s)}"
+        return {"down": "still down", "unknown": "outcome unknown"}.get(self.outcome or "", "")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,15 +56,16 @@ class Findings:
             "path": self.path,
             "rate_hz": self.rate_hz,
             "duration_s": self.duration_s,
-            "events": [event._asdict() for event in self.events],
+            "events": [event.as_json() for event in self.events],
             "warnings": list(self.warnings),
         }
 
     def __str__(self) -> str:
         lines = [f"{printable(self.path)}: {self.verdict}"]
-        for kind, time_s, score in self.events:
-            clock = f" ({clock_time(time_s)})" if time_s >= 600 else ""
-            lines.append(f"  {kind} at {time_s:.2f} s{clock}, score {score:.2f}")
+        for event in self.events:
+            clock = f" ({clock_time(event.time_s)})" if event.time_s >= 600 else ""
+            parts = f"{event.kind} at {event.time_s:.2f} s{clock}", f"score {event.score:.2f}"
+            lines.append("  " + ", ".join(filter(None, [*parts, event.aftermath])))
         return "\n".join(lines)
 
 

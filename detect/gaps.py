@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
-from ..golden.detector import Engine, seconds
-from ..golden.events import SCORE_FRACTION
+from ..golden.detector import Engine, last_sample, nearest_sample, seconds
+from ..golden.events import FALL, SCORE_FRACTION
 from ..golden.formats import SENSOR_RATE_HZ
+from ..golden.outcome import STILL_DOWN, OutcomeEvent
 from .findings import Finding
 from .trace import Trace
 
@@ -45,7 +47,14 @@ def find_events(
         # A gap resets the engine, which could then report both halves of one fall.
         quiet_until = {kind: time_s + hold_off_s[kind] for kind, time_s in latest.items()}
         stretch = Stretch(start_s, chunks, trace)
-        for step in engine.run(stretch):
+        falls: dict[int, int] = {}  # For each impact's sample, its place among the findings.
+        for step in engine.follow(stretch):
+            if isinstance(step, OutcomeEvent):
+                # The rest that pads a recording is not the wearer's.
+                if step.impact in falls and step.decided < stretch.count:
+                    place = falls[step.impact]
+                    findings[place] = _with_outcome(findings[place], step, start_s)
+                continue
             if trace:
                 middles = model.classifier.middles(step.decisions)
                 trace.add_step(stretch.time_s(seconds(model, middles)), step)
@@ -53,5 +62,17 @@ def find_events(
                 time_s = round(float(stretch.time_s(seconds(model, event.tick))), 6)
                 if time_s >= quiet_until.get(event.kind, -math.inf):
                     latest[event.kind] = time_s
-                    findings.append(Finding(event.kind, time_s, event.score / 2**SCORE_FRACTION))
+                    raised_s = start_s + last_sample(model, event.decided) / SENSOR_RATE_HZ
+                    score = event.score / 2**SCORE_FRACTION
+                    outcome = "unknown" if event.kind == FALL else None
+                    findings.append(Finding(event.kind, time_s, score, round(raised_s, 6), outcome))
+                    if event.kind == FALL:
+                        falls[nearest_sample(model, event.tick)] = len(findings) - 1
     return findings
+
+
+def _with_outcome(fall: Finding, event: OutcomeEvent, start_s: float) -> Finding:
+    if event.kind == STILL_DOWN:
+        return replace(fall, outcome="down")
+    recovered_s = round(start_s + event.decided / SENSOR_RATE_HZ, 6)
+    return replace(fall, outcome="recovered", recovered_s=recovered_s)

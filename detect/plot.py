@@ -14,7 +14,7 @@ from matplotlib.figure import Figure, SubFigure
 
 from ..base.errors import InputError, printable
 from ..base.files import replacing
-from ..golden.events import SCORE_FRACTION
+from ..golden.events import FALL, SCORE_FRACTION
 from ..golden.formats import SENSOR_RATE_HZ
 from ..golden.methods.base import Gateware
 from ..golden.model import Model
@@ -181,19 +181,28 @@ def _draw_events(
     for axes in (signal, dimensions, score):
         where = axes.get_xaxis_transform()
         axes.vlines(times, 0, 1, transform=where, color=_ALARM, lw=1, alpha=alpha, zorder=1)
+    for name, moments, style in [
+        ("alarm raised", [e.raised_s for e in events if e.kind == FALL], {"color": _ALARM}),
+        ("up again", [e.recovered_s for e in events], {"color": _AXES[2]}),
+    ]:
+        # An alarm for a fall at the very end comes after the recording's last sample.
+        if shown := [min(s, findings.duration_s) / unit_s for s in moments if s is not None]:
+            top, where = [0.97] * len(shown), signal.get_xaxis_transform()
+            signal.plot(shown, top, "v", ms=7, transform=where, clip_on=False, label=name, **style)
     label = " or ".join(sorted({event.kind for event in events}))
     scores = [event.score for event in events]
     score.plot(times, scores, "o", color=_ALARM, ms=6.5, mec="white", mew=0.6, label=label)
 
     labelled_s = -math.inf
-    for kind, time_s, _ in events:
+    for event in events:
+        kind, time_s = event.kind, event.time_s
         if time_s - labelled_s > findings.duration_s / _MOST_LABELS:
             labelled_s = time_s
             when = f"{time_s:.2f} s" if unit_s == 1 else clock_time(time_s)
             signal.text(
                 time_s / unit_s,
                 1.015,
-                f"{kind} at {when}",
+                ", ".join(filter(None, [f"{kind} at {when}", event.aftermath])),
                 transform=signal.get_xaxis_transform(),
                 ha="left" if time_s < findings.duration_s / 20 else "center",
                 color=_ALARM,

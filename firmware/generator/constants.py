@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from ...golden import formats, windower
+from ...golden import formats, outcome, windower
 from ...golden.arithmetic import LOG_TABLE, reciprocal
 from ...golden.decimator import DECIMATION, TAP_FRACTION, TAPS
 from ...golden.events import FALL, PRE_FALL, SCORE_FRACTION
@@ -24,6 +24,10 @@ _FROM_FORMATS = (
     *("SENSOR_RATE_HZ", "RATE_HZ", "COUNT_BITS", "COUNTS_PER_G", "FULL_SCALE", "WINDOW"),
     *("WINDOW_BITS", "SEGMENT", "TAIL", "VARIANCE_FRACTION", "LOG_FRACTION", "LOG_TABLE_BITS"),
     *("LOG_FLOOR", "RECIPROCAL_FRACTION", "GAIN_FRACTION"),
+)
+_FROM_OUTCOME = (
+    *("STRIDE", "KEPT_BITS", "BLOCK", "SHIFT", "BEFORE_AGE", "LANDED_AGE", "FIRST_AGE", "DOWN_AGE"),
+    *("HISTORY", "UPRIGHT", "MOVED", "STEADY", "STEPPING", "UPRIGHT_BLOCKS", "WALKING_BLOCKS"),
 )
 _FROM_WAVELET = (
     *("levels", "taps", "magnitude_fraction", "detail_fraction", "tap_fraction", "detail_shift"),
@@ -60,6 +64,7 @@ def constants_header(classifier: Classifier) -> str:
         defines({name: code for code, name in enumerate(KINDS.values())}),
         *(defines(group, "FC_") for group in (method, features, front_end)),
         defines(words, "FC_WORD_"),
+        defines({name: getattr(outcome, name) for name in _FROM_OUTCOME}, "FC_OUTCOME_"),
     )
 
 

@@ -111,6 +111,7 @@ class ArbfVote(StreamClassifier):
 
     method = "arbf"
     rate_hz = RATE_HZ
+    filter_delay_s = (BLOCK // 2 - 1) / SENSOR_RATE_HZ
     waits = LENGTH // 2 - 1
 
     def unpack(self) -> None:

@@ -39,7 +39,7 @@ def test_the_gateware_finds_the_fall_at_its_impact(capsys, fall):
     assert recording["rate_hz"] == pytest.approx(200)
     assert recording["duration_s"] == pytest.approx(WEARER.duration_s, abs=0.01)
     (event,) = recording["events"]
-    assert event.keys() == {"kind", "time_s", "score"}
+    assert event.keys() == {"kind", "time_s", "score", "outcome"}
     assert event["kind"] == "fall"
     assert event["time_s"] == pytest.approx(WEARER.impact_s, abs=1 / 32)
 
