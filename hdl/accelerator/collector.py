@@ -8,7 +8,7 @@ from amaranth.lib.wiring import In, Out
 
 from ...golden.formats import GAIN_FRACTION, WINDOW_BITS, Formats
 from ..arithmetic.adders import multiple
-from ..streams.payloads import moves, packet, record
+from ..streams.payloads import packet, record, transfer
 from ..streams.pipeline import Pipeline
 from .posture import SEGMENT_SUM, summary_stream
 from .variance import VARIANCE
@@ -62,7 +62,7 @@ class Collector(wiring.Component):
         run = Signal(len(runs), init=1)  # One-hot.
         m.d.comb += [
             word.p.last.eq(index == len(names) - 1),
-            summary.ready.eq(moves(word) & word.p.last),
+            summary.ready.eq(transfer(word) & word.p.last),
         ]
         for active, (_, source, value) in zip(run, runs, strict=True):
             with m.If(active):
@@ -70,7 +70,7 @@ class Collector(wiring.Component):
                 m.d.comb += word.valid.eq(summary.valid & (1 if source is None else source.valid))
                 if source is not None:
                     m.d.comb += source.ready.eq(summary.valid & word.ready)
-        with m.If(moves(word)):
+        with m.If(transfer(word)):
             m.d.sync += index.eq(index + 1)
             with m.If(index.matches(*(start - 1 for start in starts[1:])) | word.p.last):
                 m.d.sync += run.eq(run.rotate_left(1))

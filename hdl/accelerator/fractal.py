@@ -11,7 +11,7 @@ from ...golden.formats import LOG_FLOOR, LOG_FRACTION, RECIPROCAL_FRACTION, Rang
 from ..arithmetic.logarithm import Logarithm
 from ..arithmetic.products import product
 from ..design import Design
-from ..streams.payloads import moves, record
+from ..streams.payloads import record, transfer
 from ..streams.pipeline import Pipeline
 from ..streams.plumbing import feed
 from .moments import FIRST_DETAILS, SIGNAL, SIGNAL_TAIL
@@ -57,7 +57,7 @@ class FractalDimension(wiring.Component):
         pipe.finish(data=Mux(zero | (height < 0), 0, height))
 
         signal_height = Signal.like(heights.p.data, reset_less=True)
-        with m.If(moves(heights) & (heights.p.tag == SIGNAL)):
+        with m.If(transfer(heights) & (heights.p.tag == SIGNAL)):
             m.d.sync += signal_height.eq(heights.p.data)
         details = record(data=range(highest), tag=tag).create()
         feed(m, heights, details, when=heights.p.tag != SIGNAL)

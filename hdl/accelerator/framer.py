@@ -7,7 +7,7 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ...golden.formats import FULL_SCALE, WINDOW
-from ..streams.payloads import SAMPLE, SATURATED, moves, packet
+from ..streams.payloads import SAMPLE, SATURATED, packet, transfer
 
 
 class Framer(wiring.Component):
@@ -59,7 +59,7 @@ class Framer(wiring.Component):
 
         with m.If(ending):
             m.d.sync += [filling.eq(0), dropping.eq(~filling & ~i.p.last)]
-        with m.Elif(moves(i) & i.p.last):
+        with m.Elif(transfer(i) & i.p.last):
             m.d.sync += [filling.eq(~dropping), dropping.eq(0)]
 
         # Counting a window at its end is enough: the next cannot begin before that.

@@ -10,7 +10,7 @@ from ...golden.formats import TAIL, WINDOW, Formats, Range
 from ..arithmetic.accumulator import Accumulator
 from ..arithmetic.square import Square, powers
 from ..design import Design
-from ..streams.payloads import moves, packet, record
+from ..streams.payloads import packet, record, transfer
 from ..streams.plumbing import Concatenator, feed, fork, queue
 
 # The series of a window, in the order in which their moments leave. Details follow, by level.
@@ -57,7 +57,7 @@ class Moments(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         index = Signal(range(WINDOW))
-        with m.If(moves(self.signal)):
+        with m.If(transfer(self.signal)):
             m.d.sync += index.eq(index + 1)
         (self._side_by_side if self._design.overlap else self._in_turn)(m, index >= WINDOW - TAIL)
         return m

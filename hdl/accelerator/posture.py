@@ -9,7 +9,7 @@ from amaranth.lib.wiring import In, Out
 from ...golden.formats import SEGMENT, WINDOW, Formats
 from ..arithmetic.accumulator import Accumulator
 from ..design import Design
-from ..streams.payloads import AXIS, SATURATED, axes, moves, packet, record, shape_of
+from ..streams.payloads import AXIS, SATURATED, axes, packet, record, shape_of, transfer
 from ..streams.plumbing import Serialiser, feed
 
 SEGMENT_SUM = shape_of(AXIS.times(SEGMENT))
@@ -41,7 +41,7 @@ class SegmentSums(wiring.Component):
         m.submodules.axes = serialiser = Serialiser(SEGMENT_SUM, count=3, buffered=self._pipelined)
 
         index = Signal(range(SEGMENT))
-        with m.If(moves(self.i)):
+        with m.If(transfer(self.i)):
             m.d.sync += index.eq(index + 1)
         feed(m, self.i, sums.i, last=index == SEGMENT - 1, tag=0)
         feed(m, sums.o, serialiser.i)
@@ -75,7 +75,7 @@ class Summary(wiring.Component):
         first = Signal(init=1)
         largest = Signal.like(size, reset_less=True)
         smallest = Signal.like(size, reset_less=True)
-        with m.If(moves(i)):
+        with m.If(transfer(i)):
             m.d.sync += first.eq(i.p.last)
             # Both tests subtract `size`, and so share its inverters.
             with m.If(first | (largest - size)[-1]):

@@ -13,7 +13,7 @@ from amaranth.lib.wiring import In, Out
 from amaranth.utils import exact_log2
 
 from ..design import Design
-from ..streams.payloads import moves, packet, record
+from ..streams.payloads import packet, record, transfer
 from .banked_memory import wrapped, write_port
 
 
@@ -72,7 +72,7 @@ class PhasedScheduler(Scheduler):
         m.d.comb += [
             samples.ready.eq(loading),
             approximations.ready.eq(1),
-            w.en.eq(moves(samples) | approximations.valid),
+            w.en.eq(transfer(samples) | approximations.valid),
             w.data.eq(Mux(loading, samples.p.data, approximations.p.data)),
         ]
         with m.If(w.en):
@@ -95,7 +95,7 @@ class PhasedScheduler(Scheduler):
             jobs.p.tag.last.eq(last),
             jobs.p.tag.keep.eq(position[0] | (self._stride == 2)),
         ]
-        with m.If(moves(jobs)):
+        with m.If(transfer(jobs)):
             m.d.sync += position.eq(position + self._stride)
             with m.If(last):
                 m.d.sync += [issued.eq(issued + 1), level.eq(level + 1), mask.eq(mask >> 1)]
@@ -151,9 +151,9 @@ class OverlappedScheduler(Scheduler):
             with m.If(approximations.p.level == level - 1 if level else 1):
                 m.d.comb += [
                     w.addr.eq(address(level, count.index, count.window)),
-                    w.en.eq(moves(source)),
+                    w.en.eq(transfer(source)),
                 ]
-                with m.If(moves(source)):
+                with m.If(transfer(source)):
                     m.d.sync += count.eq(count.as_value() + 1)
         m.d.comb += [self.w[0].data.eq(samples.p.data), self.w[1].data.eq(approximations.p.data)]
 

@@ -8,7 +8,7 @@ from amaranth.lib.wiring import In, Out
 
 from ...golden.formats import SEGMENT, WINDOW
 from ..design import PRESETS, Design
-from ..streams.payloads import SAMPLE, moves, packet
+from ..streams.payloads import SAMPLE, packet, transfer
 from ..streams.plumbing import feed, fork, queue, unstalled
 from .collector import WORD, Collector, centred
 from .fractal import FractalDimension
@@ -95,5 +95,5 @@ class Accelerator(wiring.Component):
             feed(m, queued, getattr(collector, name))
 
         feed(m, collector.o, self.o)
-        m.d.comb += framer.finished.eq(moves(self.o) & self.o.p.last)
+        m.d.comb += framer.finished.eq(transfer(self.o) & self.o.p.last)
         return m

@@ -8,7 +8,7 @@ from amaranth.lib.wiring import In, Out
 
 from ...golden.formats import WINDOW
 from ..design import Design
-from ..streams.payloads import moves, packet, record
+from ..streams.payloads import packet, record, transfer
 from ..streams.plumbing import feed, fork
 from .banked_memory import BankedMemory, wrapped
 from .convolution import Convolution
@@ -96,5 +96,5 @@ class WaveletTransform(wiring.Component):
             reads.valid.eq(jobs.valid),
             jobs.ready.eq(reads.ready & last),
         ]
-        with m.If(moves(reads)):
+        with m.If(transfer(reads)):
             m.d.sync += step.eq(Mux(last, 0, step + 1))

@@ -8,7 +8,7 @@ from amaranth.hdl import ShapeLike
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..streams.payloads import moves, packet, record
+from ..streams.payloads import packet, record, transfer
 
 
 class Accumulator(wiring.Component):
@@ -40,9 +40,9 @@ class Accumulator(wiring.Component):
         fresh = Signal(init=1)
         tag = Signal.like(o.p.tag, reset_less=True)
         m.d.comb += o.p.tag.eq(tag)
-        with m.If(moves(o)):
+        with m.If(transfer(o)):
             m.d.sync += o.valid.eq(0)
-        with m.If(moves(i)):
+        with m.If(transfer(i)):
             m.d.sync += [o.valid.eq(i.p.last), fresh.eq(i.p.last), tag.eq(i.p.tag)]
 
         for name, start in self._start.items():
@@ -50,10 +50,10 @@ class Accumulator(wiring.Component):
                 o.p.data[name], name=name, init=start, reset_less=self._back_to_back
             )
             m.d.comb += o.p.data[name].eq(total)
-            with m.If(moves(i)):
+            with m.If(transfer(i)):
                 before = Mux(fresh, start, total) if self._back_to_back else total
                 m.d.sync += total.eq(before + i.p.data[name])
             if not self._back_to_back:
-                with m.If(moves(o)):
+                with m.If(transfer(o)):
                     m.d.sync += total.eq(start)
         return m

@@ -6,7 +6,7 @@ from amaranth.lib.wiring import In, Out
 
 from ...golden.formats import COUNT_BITS, WINDOW
 from ...golden.windower import CENTRE, HOLD, HOP, LEVEL_BITS, STRENGTH_FRACTION
-from ..streams.payloads import SAMPLE, moves
+from ..streams.payloads import SAMPLE, transfer
 
 _DROPPED = 2 * COUNT_BITS - STRENGTH_FRACTION
 STRENGTH_BITS = 32 - _DROPPED
@@ -42,13 +42,13 @@ class Strength(wiring.Component):
             m.d.sync += step.eq(step + 1)
         with m.If(step.matches(2, 3, 4)):
             m.d.sync += total.eq(total + square)
-        with m.If(moves(self.o)):
+        with m.If(transfer(self.o)):
             m.d.sync += [step.eq(0), total.eq(0)]
 
         m.d.comb += [
             self.o.valid.eq(step == 5),
             self.o.payload.eq(total >> _DROPPED),
-            self.i.ready.eq(moves(self.o)),
+            self.i.ready.eq(transfer(self.o)),
         ]
         return m
 

@@ -6,7 +6,7 @@ from amaranth import Module, Mux, Signal
 from amaranth.lib import fifo, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..streams.payloads import SAMPLE, moves
+from ..streams.payloads import SAMPLE, transfer
 
 QUEUE_DEPTH = 256
 BATCH_BITS = 3
@@ -54,7 +54,7 @@ class SampleRouter(wiring.Component):
             taken.eq(queue.w_en & queue.w_rdy),
             self.sensor.ready.eq(taken | self.use_injected),
         ]
-        with m.If(moves(self.front_end)):
+        with m.If(transfer(self.front_end)):
             m.d.sync += windowed.eq(1)
         with m.If(taken):
             m.d.sync += [windowed.eq(0), self.injecting.eq(0)]

@@ -21,7 +21,7 @@ from ..sensors.mpu6050 import Mpu6050
 from ..serial.i2c import I2C_PINS
 from ..serial.spi import SPI_PINS
 from ..serial.uart import Receiver, Transmitter
-from ..streams.payloads import moves
+from ..streams.payloads import transfer
 from .bus import Decoder, RomArbiter
 from .button import Button
 from .config import WATCHDOG_TICKS, SocConfig
@@ -151,7 +151,7 @@ class Soc(wiring.Component):
             connect(m, imu.pins, flipped(self.imu))
             m.d.comb += imu.enable.eq(control.six_axes)
             # It hears a clock late that its sample was taken, so no path leads back into it.
-            m.d.sync += imu.o.ready.eq(moves(sink) & control.six_axes)
+            m.d.sync += imu.o.ready.eq(transfer(sink) & control.six_axes)
             with m.If(control.six_axes):
                 m.d.comb += [
                     sink.payload.eq(imu.o.payload),

@@ -7,7 +7,7 @@ from amaranth.lib import memory, wiring
 from amaranth.lib.wiring import In, Out
 
 from ...golden.formats import FORMATS, WINDOW
-from ..streams.payloads import SAMPLE, moves, packet
+from ..streams.payloads import SAMPLE, packet, transfer
 from .bus import BUS, begins
 from .memories import NO_COLLISIONS
 
@@ -40,11 +40,11 @@ class WindowBuffer(wiring.Component):
             self.i.ready.eq(~self.held),
             write.addr.eq(Mux(bus.valid, bus.address[1:], index)),
             write.data.eq(Mux(bus.valid, Cat(bus.data, bus.data[:16]), self.i.payload.data)),
-            write.en.eq(Mux(stores, Cat(~is_z, ~is_z, is_z), moves(self.i).replicate(3))),
+            write.en.eq(Mux(stores, Cat(~is_z, ~is_z, is_z), transfer(self.i).replicate(3))),
         ]
-        with m.If(moves(self.i)):
+        with m.If(transfer(self.i)):
             m.d.sync += index.eq(index + 1)
-        with m.If(self.run | (moves(self.i) & self.i.payload.last)):
+        with m.If(self.run | (transfer(self.i) & self.i.payload.last)):
             m.d.sync += [self.held.eq(1), sending.eq(1)]
         with m.If(self.release):
             m.d.sync += self.held.eq(0)

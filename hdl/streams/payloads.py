@@ -1,7 +1,7 @@
 """What the streams between blocks carry.
 
 Every stream keeps Amaranth's rules: `valid` never waits for `ready`, and once it is high, it and
-the payload hold still until the beat has moved.
+the payload hold still until the beat has been transferred.
 """
 
 from amaranth import Shape, Value, signed
@@ -38,6 +38,6 @@ def packet(shape: ShapeLike, **fields: ShapeLike) -> stream.Signature:
     return record(data=shape, last=1, **fields)
 
 
-def moves(port: stream.Interface) -> Value:
+def transfer(port: stream.Interface) -> Value:
     """High in the clocks in which a beat crosses `port`."""
     return port.valid & port.ready

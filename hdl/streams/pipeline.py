@@ -7,7 +7,7 @@ from amaranth import Module, Signal, Value
 from amaranth.hdl import ValueLike
 from amaranth.lib import stream
 
-from .payloads import moves
+from .payloads import transfer
 
 
 class Pipeline:
@@ -61,7 +61,7 @@ class Pipeline:
                 self.m.d.sync += self._next_valid.eq(self._valid)
         else:
             arrived = self._valid & done | self._next_valid
-            self.m.d.sync += self._next_valid.eq(arrived & ~moves(self._o))
+            self.m.d.sync += self._next_valid.eq(arrived & ~transfer(self._o))
         self._valid = self._next_valid
         self._depth += 1
         self._open_stage()
@@ -107,4 +107,4 @@ class Pipeline:
         if self.pipelined and self._depth:
             m.d.comb += [self._advance.eq(o.ready | ~o.valid), i.ready.eq(self._advance)]
         else:
-            m.d.comb += i.ready.eq(moves(o))
+            m.d.comb += i.ready.eq(transfer(o))

@@ -9,7 +9,7 @@ from amaranth.lib import data, memory, stream, wiring
 from amaranth.lib.wiring import In, Out
 from amaranth.utils import exact_log2
 
-from .payloads import moves, packet, record
+from .payloads import packet, record, transfer
 from .pipeline import Pipeline
 
 
@@ -121,7 +121,7 @@ class Queue(wiring.Component):
         ]
         if self._quick:
             m.d.comb += o.valid.eq(holding)
-            reading = moves(o)
+            reading = transfer(o)
         else:
             reading = holding & (o.ready | ~o.valid)
             m.d.comb += read.en.eq(reading)
@@ -160,7 +160,7 @@ class Serialiser(wiring.Component):
             self.o.valid.eq(held.valid),
             held.ready.eq(self.o.ready & self.o.p.last),
         ]
-        with m.If(moves(self.o)):
+        with m.If(transfer(self.o)):
             m.d.sync += index.eq(Mux(self.o.p.last, 0, index + 1))
         return m
 
@@ -193,6 +193,6 @@ class Concatenator(wiring.Component):
                         self.o.valid.eq(i.valid),
                         i.ready.eq(self.o.ready),
                     ]
-        with m.If(moves(self.o) & self.o.p.last):
+        with m.If(transfer(self.o) & self.o.p.last):
             m.d.sync += turn.eq(Mux(turn == len(self._turns) - 1, 0, turn + 1))
         return m

@@ -21,7 +21,7 @@ from fallcore.hdl.arithmetic.logarithm import Logarithm
 from fallcore.hdl.arithmetic.square import Square
 from fallcore.hdl.design import PRESETS
 from fallcore.hdl.streams import pipeline, plumbing
-from fallcore.hdl.streams.payloads import moves
+from fallcore.hdl.streams.payloads import transfer
 from support.formal import inputs_of, mutant, prove, stream_rules
 
 pytestmark = pytest.mark.filterwarnings("ignore::amaranth.hdl.UnusedElaboratable")
@@ -75,7 +75,7 @@ def test_looping_blocks_keep_the_stream_rules_over_two_operations(tmp_path):
     ("old", "new", "pipelined"),
     [
         ("self._advance.eq(o.ready | ~o.valid)", "self._advance.eq(1)", True),
-        ("arrived & ~moves(self._o)", "arrived & ~self._o.valid", False),
+        ("arrived & ~transfer(self._o)", "arrived & ~self._o.valid", False),
     ],
     ids=["pipeline", "loop"],
 )
@@ -92,7 +92,7 @@ def every_lane_has_a_bank_to_itself(folder, module):
     start, mask = memory.i.p.start, memory.i.p.mask
     m.d.comb += Assume(mask.matches(7, 15, 31, 63, 127, 255))
     reads = [read for page in memory.bank_ports for _, read in page]
-    with m.If(moves(memory.i)):
+    with m.If(transfer(memory.i)):
         for lane in range(8):
             address = Signal(9)
             m.d.comb += address.eq(start - (start & mask) + (start + lane & mask))
