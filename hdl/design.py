@@ -31,6 +31,9 @@ class Design:
         is loaded, then filtered level by level, then delivered.
     dsp_bits
         The widest signed operand of a DSP block: 18 on ECP5 and Xilinx, 16 on iCE40.
+    mac_lanes
+        Weights that the detector's network multiplies in each clock, and the number of cyclic
+        memory banks that feed them. "auto" is 12 if `pipelined`, as `fast` is, and otherwise 1.
     """
 
     lanes: int = 8
@@ -41,6 +44,7 @@ class Design:
     squares: Literal["dsp", "serial"] = "dsp"
     overlap: bool = True
     dsp_bits: int = 18
+    mac_lanes: int | Literal["auto"] = "auto"
     formats: Formats = FORMATS
 
     def __post_init__(self) -> None:
@@ -49,6 +53,9 @@ class Design:
             if type(value) is not type(allowed[0]) or value not in allowed:
                 choices = ", ".join(map(_spell, allowed))
                 raise InputError(f"{name} must be one of {choices}, not {value!r}")
+        lanes = self.mac_lanes
+        if lanes != "auto" and not (type(lanes) is int and 1 <= lanes <= 16):
+            raise InputError(f"mac_lanes must be from 1 to 16, or auto, not {lanes!r}")
         if self.pipelined and self.squares == "serial":
             raise InputError(
                 "serial squares take a clock for each bit, so they cannot be pipelined; "
@@ -60,6 +67,13 @@ class Design:
                 f"lanes={self.lanes} cannot share out the {taps} taps of {wavelet}; "
                 f"use a number of lanes that divides {taps}"
             )
+
+    @property
+    def macs(self) -> int:
+        """`mac_lanes` as a number."""
+        if self.mac_lanes == "auto":
+            return 12 if self.pipelined else 1
+        return self.mac_lanes
 
     @property
     def knobs(self) -> dict[str, Any]:

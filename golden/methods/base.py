@@ -33,6 +33,10 @@ class Gateware(Flag):
     NONE = 0
     FRONT_END = auto()
     ACCELERATOR = auto()
+    NETWORK = auto()
+    """The detector core's derived features and network, which take `default`'s parameters."""
+    DISCRIMINANT = auto()
+    """The detector core's linear discriminant, which takes `fractal-lda`'s."""
 
 
 class InputCheck:

@@ -8,7 +8,7 @@ from ...base.errors import InputError
 from ..events import SCORE_FRACTION
 from ..features import integer_features
 from . import posture
-from .base import Accelerate, WindowClassifier
+from .base import Accelerate, Gateware, WindowClassifier
 
 GAIN_SHIFT = 12
 INPUT_LIMIT = 2047
@@ -40,6 +40,7 @@ class Network(WindowClassifier):
     """
 
     method = "default"
+    gateware = WindowClassifier.gateware | Gateware.NETWORK
 
     def unpack(self) -> None:
         for name in self.features:

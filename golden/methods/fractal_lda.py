@@ -7,7 +7,7 @@ import numpy as np
 from ..events import SCORE_FRACTION
 from ..features import integer_features
 from ..formats import FORMATS
-from .base import Accelerate, WindowClassifier
+from .base import Accelerate, Gateware, WindowClassifier
 
 APPROXIMATIONS = tuple(f"a4_{k}" for k in range(8))
 DIMENSIONS = tuple(f"fd{level}" for level in range(1, 5))
@@ -27,6 +27,7 @@ class FractalLda(WindowClassifier):
     """
 
     method = "fractal-lda"
+    gateware = WindowClassifier.gateware | Gateware.DISCRIMINANT
     columns = COLUMNS
 
     def unpack(self) -> None:

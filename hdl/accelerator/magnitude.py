@@ -11,46 +11,53 @@ from ..arithmetic.accumulator import Accumulator
 from ..arithmetic.square import Square
 from ..arithmetic.square_root import SquareRoot
 from ..design import Design
-from ..streams.payloads import AXIS, SATURATED, packet, shape_of
+from ..streams.payloads import AXIS, SATURATED, packet, probe, shape_of
 from ..streams.pipeline import Pipeline
-from ..streams.plumbing import Serialiser, feed
+from ..streams.plumbing import Serialiser, feed, watch
 
-_SUM = shape_of(Range(0, 3 * FULL_SCALE**2))
+SQUARES = shape_of(Range(0, 3 * FULL_SCALE**2))
 
 
 class Magnitude(wiring.Component):
     """⌊√(x² + y² + z²)⌋ with `magnitude_fraction` bits below one count, for axes within ±16 g.
 
-    Pipelined, it takes a sample in every clock.
+    Pipelined, it takes a sample in every clock. `squares` shows each x² + y² + z² on its way.
     """
 
     def __init__(self, design: Design) -> None:
         self._design = design
         super().__init__(
-            {"i": In(packet(SATURATED)), "o": Out(packet(shape_of(design.formats.magnitude)))}
+            {
+                "i": In(packet(SATURATED)),
+                "o": Out(packet(shape_of(design.formats.magnitude))),
+                "squares": Out(probe(SQUARES)),
+            }
         )
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         design = self._design
         m.submodules.root = root = SquareRoot(
-            width=_SUM.width, fraction=design.formats.magnitude_fraction, pipelined=design.pipelined
+            width=SQUARES.width,
+            fraction=design.formats.magnitude_fraction,
+            pipelined=design.pipelined,
         )
         (self._in_turn if design.squares == "serial" else self._at_once)(m, root.i)
         feed(m, root.o, self.o)
+        watch(m, root.i, self.squares, root.i.p.data)
         return m
 
     def _at_once(self, m: Module, sums: stream.Interface) -> None:
         pipe = Pipeline(m, self.i, sums, pipelined=self._design.pipelined)
         sample = self.i.p.data
         x2, y2, z2 = pipe.stage(**{f"{axis}2_": sample[axis] * sample[axis] for axis in "xyz"})
-        pipe.finish(data=pipe.stage(total=(x2 + y2 + z2)[: _SUM.width])[0])
+        pipe.finish(data=pipe.stage(total=(x2 + y2 + z2)[: SQUARES.width])[0])
 
     def _in_turn(self, m: Module, sums: stream.Interface) -> None:
         """One squarer serves the three axes. The tag carries the window's `last`."""
         m.submodules.axes = axes = Serialiser(shape_of(AXIS), count=3, buffered=False, tag=1)
         m.submodules.square = square = Square(AXIS, self._design, tag=1)
-        layout = data.StructLayout({"square": _SUM})
+        layout = data.StructLayout({"square": SQUARES})
         m.submodules.total = total = Accumulator(layout, layout, back_to_back=False, tag=1)
         feed(m, self.i, axes.i, tag=self.i.p.last)
         feed(m, axes.o, square.i)
