@@ -25,12 +25,13 @@ class Collector(wiring.Component):
     """Delivers the words of `formats.words` as one packet, once the window's summary is there.
 
     The transform is linear, so the mean is taken out of the approximations here, at the end.
+    If `eager`, the segments' sums do not wait for the summary.
 
     Latency: 1 clock. Throughput: a word per clock.
     """
 
-    def __init__(self, formats: Formats) -> None:
-        self._formats = formats
+    def __init__(self, formats: Formats, *, eager: bool = False) -> None:
+        self._formats, self._eager = formats, eager
         super().__init__(
             {
                 "sums": In(record(data=SEGMENT_SUM)),
@@ -67,9 +68,10 @@ class Collector(wiring.Component):
         for active, (_, source, value) in zip(run, runs, strict=True):
             with m.If(active):
                 m.d.comb += word.p.data.eq(value)
-                m.d.comb += word.valid.eq(summary.valid & (1 if source is None else source.valid))
+                due = summary.valid | (self._eager and source is self.sums)
+                m.d.comb += word.valid.eq(due & (1 if source is None else source.valid))
                 if source is not None:
-                    m.d.comb += source.ready.eq(summary.valid & word.ready)
+                    m.d.comb += source.ready.eq(due & word.ready)
         with m.If(transfer(word)):
             m.d.sync += index.eq(index + 1)
             with m.If(index.matches(*(start - 1 for start in starts[1:])) | word.p.last):

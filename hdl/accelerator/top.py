@@ -8,12 +8,12 @@ from amaranth.lib.wiring import In, Out
 
 from ...golden.formats import SEGMENT, WINDOW
 from ..design import PRESETS, Design
-from ..streams.payloads import SAMPLE, packet, transfer
-from ..streams.plumbing import feed, fork, queue, unstalled
+from ..streams.payloads import SAMPLE, packet, probe, shape_of, transfer
+from ..streams.plumbing import feed, fork, queue, unstalled, watch
 from .collector import WORD, Collector, centred
 from .fractal import FractalDimension
 from .framer import Framer
-from .magnitude import Magnitude
+from .magnitude import SQUARES, Magnitude
 from .moments import FIRST_DETAILS, Moments
 from .posture import SegmentSums, Summary
 from .variance import Spread, Variance
@@ -31,16 +31,20 @@ class Accelerator(wiring.Component):
 
     A whole window is accepted even if no word is taken meanwhile, and no word leaves before its
     window is complete. See `Framer` for packets of other lengths.
+
+    The detector's accelerator is `tapped`. It shows each sample's x² + y² + z² on `squares` and
+    its root on `magnitudes`, and a segment's sums leave as soon as they are known.
     """
 
-    i: In(packet(SAMPLE))
-    o: Out(packet(WORD))
-
-    def __init__(self, design: Design = PRESETS["fast"]) -> None:
+    def __init__(self, design: Design = PRESETS["fast"], *, tapped: bool = False) -> None:
         if not isinstance(design, Design):
             raise TypeError(f"design must be a Design, such as PRESETS['fast'], not {design!r}")
-        self.design = design
-        super().__init__()
+        self.design, self._tapped = design, tapped
+        ports = {"i": In(packet(SAMPLE)), "o": Out(packet(WORD))}
+        if tapped:
+            ports["squares"] = Out(probe(SQUARES))
+            ports["magnitudes"] = Out(probe(shape_of(design.formats.magnitude)))
+        super().__init__(ports)
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
@@ -56,7 +60,7 @@ class Accelerator(wiring.Component):
         m.submodules.spread = spread = Spread(design)
         m.submodules.variance = variance = Variance(design)
         m.submodules.fractal = fractal = FractalDimension(design)
-        m.submodules.collector = collector = Collector(formats)
+        m.submodules.collector = collector = Collector(formats, eager=self._tapped)
 
         # Pipelined and overlapped, the blocks have room for two windows and the framer admits no
         # more, so nothing inside ever has to wait. Saying so takes the stalls off the clock's path.
@@ -95,5 +99,8 @@ class Accelerator(wiring.Component):
             feed(m, queued, getattr(collector, name))
 
         feed(m, collector.o, self.o)
+        if self._tapped:
+            wiring.connect(m, magnitude.squares, wiring.flipped(self.squares))
+            watch(m, magnitude.o, self.magnitudes, magnitude.o.p.data)
         m.d.comb += framer.finished.eq(transfer(self.o) & self.o.p.last)
         return m

@@ -6,7 +6,7 @@ the payload hold still until the beat has been transferred.
 
 from amaranth import Shape, Value, signed
 from amaranth.hdl import ShapeLike
-from amaranth.lib import data, stream
+from amaranth.lib import data, stream, wiring
 
 from ...golden.formats import FULL_SCALE, Range
 
@@ -36,6 +36,11 @@ def record(**fields: ShapeLike) -> stream.Signature:
 def packet(shape: ShapeLike, **fields: ShapeLike) -> stream.Signature:
     """A stream of `data`, with `last` on the final beat of each window or other run."""
     return record(data=shape, last=1, **fields)
+
+
+def probe(shape: ShapeLike) -> wiring.Signature:
+    """A stream with no `ready`: it cannot be stalled, and may be left unconnected."""
+    return wiring.Signature({"payload": wiring.Out(shape), "valid": wiring.Out(1)})
 
 
 def transfer(port: stream.Interface) -> Value:

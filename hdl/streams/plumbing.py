@@ -32,6 +32,11 @@ def feed(
     m.d.comb += [sink.valid.eq(source.valid & wanted), source.ready.eq(sink.ready | ~wanted)]
 
 
+def watch(m: Module, source: stream.Interface, probe: Any, value: ValueLike) -> None:
+    """Show `value` on `probe` in each clock in which a beat crosses `source`."""
+    m.d.comb += [probe.valid.eq(transfer(source)), Value.cast(probe.payload).eq(value)]
+
+
 def fork(m: Module, name: str, source: stream.Interface, ways: int) -> list[stream.Interface]:
     """Copies of `source`, each of which sees every beat once."""
     m.submodules[f"{name}_fork"] = block = Fork(source.payload.shape(), ways=ways)
