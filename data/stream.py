@@ -14,7 +14,7 @@ from ..base.files import replacing
 from ..golden.formats import COUNTS_PER_G, SENSOR_RATE_HZ
 
 GYRO_COUNTS_PER_DPS = 65536 / 4000
-"""A 16-bit gyroscope at ±2000 deg/s, as in SisFall."""
+"""A 16-bit gyroscope at ±2000 deg/s."""
 
 
 def to_counts(values: np.ndarray) -> np.ndarray:

@@ -14,8 +14,8 @@ from ...base.errors import InputError
 from ...golden.formats import COUNTS_PER_G, RATE_HZ, WINDOW
 from ..files.source import Block
 from ..options import FASTEST_HZ, ReadOptions
-from ..sets.catalogue import URFALL_NAME
-from ..sets.published import published_layout, resaved_layout
+from ..sets.registry import named_layout, published_layout
+from ..sets.urfall import URFALL_NAME
 from ..stream import GYRO_COUNTS_PER_DPS, Chunk
 from ..tables.layout import Layout, find_layout
 from ..tables.rows import RowReader, Rows, Tally, after_lines
@@ -220,7 +220,7 @@ def _layout(name: str, block: Block, options: ReadOptions) -> Layout:
     if layout := published_layout(block.data, options):
         return layout
     dialect = find_dialect(block.data)
-    if layout := resaved_layout(name, dialect, options):
+    if layout := named_layout(name, dialect, options):
         return layout
     lines = after_lines(block, dialect.skip).data.split(b"\n", _LAYOUT_ROWS)[:-1]
     if sum(bool(line.strip()) for line in lines) < FEWEST_ROWS:

@@ -7,9 +7,10 @@ so a changed file replaces its entry. One that is stale, damaged or unwritable i
 import json
 import logging
 import zlib
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -40,19 +41,28 @@ class RecordingCache:
         except InputError as error:
             log.warning("warning: %s", error)
 
-    def read(self, file: File, options: ReadOptions) -> Recording:
+    def read(
+        self,
+        file: File,
+        options: ReadOptions,
+        parse: Callable[[ReadOptions], Recording] | None = None,
+        parts: Sequence[File] = (),
+    ) -> Recording:
+        """A data set may have its own way to `parse` the file, with its other `parts`."""
+        own = parse is not None
+        parse = parse or partial(_parse, file)
         if self._folder is None:
-            return _parse(file, options)
+            return parse(options)
         root = self._roots.get(file.root) or self._roots.setdefault(file.root, file.root.resolve())
         # The rate that a model needs is checked apart, so that models can share an entry.
-        key = ascii((str(root / file.path), replace(options, min_rate_hz=1)))
+        key = ascii((str(root / file.path), replace(options, min_rate_hz=1), own))
         entry = self._folder / digest(key)
-        version = f"{_reader_version()} {file.version()}"
+        version = " ".join([_reader_version(), *(each.version() for each in (file, *parts))])
         with suppress(OSError, ValueError, LookupError, TypeError):
             recording = _unpack(entry.read_bytes(), version)
             if recording.rate_hz >= options.min_rate_hz:
                 return recording
-        packed = _pack(_parse(file, options), version)
+        packed = _pack(parse(options), version)
         with suppress(OSError, InputError):
             write_atomically(entry, packed)
         return _unpack(packed, version)

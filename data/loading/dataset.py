@@ -11,17 +11,13 @@ import numpy as np
 
 from ...base.errors import InputError
 from ...base.files import note_inputs
+from ...golden.formats import SENSOR_RATE_HZ
 from ..files.folders import File, list_files
 from ..options import ReadOptions
 from ..reader import Progress
-from ..sets.catalogue import (
-    FALL,
-    PUBLIC_SETS,
-    SISFALL_LABELS,
-    Entry,
-    is_sisfall_labels,
-    read_labels,
-)
+from ..sets import hapt, sisfall
+from ..sets.base import Entry
+from ..sets.registry import PUBLIC_SETS
 from ..stream import Recording
 from .cache import RecordingCache
 from .labels_file import FORMAT, LABELS_NAME, read_labels_file
@@ -36,7 +32,8 @@ class Trial(Recording):
     """A recording, and what is known to have happened in it.
 
     Every fall has an `impact_s`. Unless `impact_labelled`, that is merely the largest peak.
-    `labels` has 0 (background), 1 (alert) or 2 (fall) for each of `samples`.
+    `labels` has 0 (background), 1 (alert) or 2 (fall) for each of `samples`. `set` names its
+    data set, and `recovers` says whether the wearer gets up again, if the set tells.
     """
 
     name: str
@@ -47,6 +44,8 @@ class Trial(Recording):
     impact_s: float | None = None
     impact_labelled: bool = False
     labels: np.ndarray | None = None
+    set: str = ""
+    recovers: bool | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -84,11 +83,13 @@ def load_dataset(
     with ExitStack() as closing:
         name, entries, skipped = _catalogue(Path(path), options, closing, warnings)
         for done, entry in enumerate(entries, 1):
-            note_inputs(str(entry.file))  # The cache may answer without opening it.
+            for file in (entry.file, *entry.parts):
+                note_inputs(str(file))  # The cache may answer without opening it.
             try:
-                trials.append(
-                    _trial(entry, cache.read(entry.file, entry.options or options), warnings)
+                recording = cache.read(
+                    entry.file, entry.options or options, entry.read, entry.parts
                 )
+                trials.append(_trial(name, entry, recording, warnings))
             except InputError as error:
                 skipped.append(str(error))
             if progress:
@@ -122,7 +123,7 @@ def _catalogue(
     if LABELS_NAME.fullmatch(root.name) and root.is_file():
         root = root.parent
     files = list_files(root, closing)
-    own = [file for file in files if LABELS_NAME.fullmatch(file.name)]
+    own = [f for f in files if LABELS_NAME.fullmatch(f.name) and not hapt.is_labels(f, files)]
     depth = min((len(file.path.parts) for file in own), default=0)
     own = [file for file in own if len(file.path.parts) == depth]
     rest = [f for f in files if not own or not f.path.is_relative_to(own[0].path.parent)]
@@ -143,10 +144,10 @@ def _catalogue(
             )
         return own[0].folder, sorted(entries, key=lambda entry: entry.name), skipped
     if not found:
-        if any(map(is_sisfall_labels, files)):
+        if any(map(sisfall.is_labels, files)):
             raise InputError(f"{root}: these are only SisFall's labels; name SisFall_dataset")
         raise InputError(
-            f"{root}: found no SisFall, UR Fall or UMAFall files and no labels.csv; "
+            f"{root}: found no files of {', '.join(PUBLIC_SETS)}, and no labels.csv; "
             f"for recordings of your own, add a labels.csv with {FORMAT}"
         )
     name, entries = found.popitem()
@@ -164,18 +165,18 @@ def _labels_nearby(root: Path, closing: ExitStack) -> list[File]:
     with suppress(OSError, InputError):
         for folder in (root, root.parent, root.parent.parent):
             for other in sorted(folder.iterdir()) if folder.is_dir() else ():
-                if SISFALL_LABELS.search(other.name) and other != root:
-                    return [file for file in list_files(other, closing) if is_sisfall_labels(file)]
+                if sisfall.LABELS_FOLDER.search(other.name) and other != root:
+                    return [file for file in list_files(other, closing) if sisfall.is_labels(file)]
             if "sisfall" not in folder.name.lower() and folder != root:
                 break
     return []
 
 
-def _trial(entry: Entry, recording: Recording, warnings: list[str]) -> Trial:
+def _trial(set_name: str, entry: Entry, recording: Recording, warnings: list[str]) -> Trial:
     labels = None
     if entry.labels:
         try:
-            labels = read_labels(entry.labels, len(recording.samples))
+            labels = sisfall.read_labels(entry.labels, len(recording.samples))
         except InputError as error:
             warnings.append(f"{entry.labels}: {error}; the recording is used without labels")
     impact_s, labelled = entry.impact_s, entry.impact_s is not None
@@ -186,8 +187,13 @@ def _trial(entry: Entry, recording: Recording, warnings: list[str]) -> Trial:
         )
     if entry.is_fall and impact_s is None:
         power = np.square(recording.samples, dtype=np.int64).sum(axis=1)
-        if labelled := labels is not None and bool((labels == FALL).any()):
-            power[labels != FALL] = -1
+        if labelled := labels is not None and bool((labels == sisfall.FALL).any()):
+            power[labels != sisfall.FALL] = -1
+        elif entry.impact_within_s:
+            first, last = (round(time_s * SENSOR_RATE_HZ) for time_s in entry.impact_within_s)
+            if len(power) <= first:
+                raise InputError(f"{entry.file}: it ends before its fall; copy it again")
+            power[:first] = power[last:] = -1
         impact_s = recording.time_s(int(power.argmax()))
     return Trial(
         segments=recording.segments,
@@ -203,4 +209,6 @@ def _trial(entry: Entry, recording: Recording, warnings: list[str]) -> Trial:
         impact_s=impact_s,
         impact_labelled=labelled,
         labels=labels,
+        set=set_name,
+        recovers=entry.recovers,
     )

@@ -13,7 +13,7 @@ from ...base.errors import InputError
 from ..files.folders import File
 from ..files.source import plain
 from ..options import ReadOptions
-from ..sets.catalogue import Entry, age_group
+from ..sets.base import Entry, age_group
 
 log = logging.getLogger(__name__)
 

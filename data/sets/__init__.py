@@ -1,1 +1,1 @@
-"""The public data sets, as their publishers lay them out."""
+"""The public data sets, as their publishers lay them out: a module each, and `registry`."""

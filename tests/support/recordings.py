@@ -10,7 +10,8 @@ wearer = cache(synthetic_wearer)
 
 
 def sisfall_text(samples, gyroscope):
-    table = np.hstack([samples, gyroscope, np.clip(4 * samples.astype(int), -8192, 8191)])
+    counts = np.rint(gyroscope * (14.375 / 16.384)).astype(int)
+    table = np.hstack([samples, counts, np.clip(4 * samples.astype(int), -8192, 8191)])
     return ("%4d," * 8 + "%4d;\n") * len(table) % tuple(table.ravel().tolist())
 
 

@@ -43,7 +43,7 @@ def test_a_sisfall_file_passes_unchanged_whatever_its_name(end, tmp_path):
     content = sisfall_text(made.samples, made.gyroscope).replace("\n", end)
     recording = read(tmp_path, content, gyroscope=True)
     assert np.array_equal(recording.samples, made.samples)
-    assert np.array_equal(recording.gyroscope, made.gyroscope)
+    assert np.abs(recording.gyroscope - made.gyroscope).max() <= 1  # 14.375 counts per deg/s.
     assert (recording.rate_hz, recording.warnings) == (200, ())
 
 
