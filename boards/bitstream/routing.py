@@ -51,6 +51,7 @@ def design_files(board: Board) -> dict[str, str]:
         *(f"read_verilog {name}" for name in platform.extra_files),
         "read_rtlil top.il",
         "hierarchy -top top",
+        "delete t:$check",  # Assertions are for the simulators alone.
         *_NO_COLLISIONS,
         family.synthesis,
         "check -assert",

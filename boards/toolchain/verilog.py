@@ -14,9 +14,11 @@ from ...base.files import write_atomically
 # Amaranth's own back end keeps `always @*` blocks, which some simulators leave at X until an input
 # changes. `proc` turns them into continuous assignments. Flattening leaves a single module name to
 # clash with, and the same logic whether or not the user's synthesiser crosses hierarchy.
+# Assertions (`$check`) are for our simulators alone.
 _SCRIPT = """
 read_rtlil top.il
 hierarchy -auto-top
+delete t:$check
 proc -norom
 flatten -noscopeinfo
 memory_collect

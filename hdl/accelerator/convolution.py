@@ -73,8 +73,8 @@ class Convolution(wiring.Component):
             m,
             sums,
             self.o,
-            approximation=sums.p.data.low.shift_right(formats.tap_fraction),
-            detail=sums.p.data.high.shift_right(formats.detail_shift),
+            approximation=sums.p.data.low[formats.tap_fraction :][: formats.approximation.bits],
+            detail=sums.p.data.high[formats.detail_shift :][: formats.detail.bits],
         )
         return m
 

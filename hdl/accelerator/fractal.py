@@ -54,7 +54,8 @@ class FractalDimension(wiring.Component):
         log = logarithm.o.p
         zero = pipe.carry(log.zero, "zero")
         (height,) = pipe.stage(height=log.data + Array(offsets)[log.tag])
-        pipe.finish(data=Mux(zero | (height < 0), 0, height))
+        floored = Mux(zero | (height < 0), 0, height)
+        pipe.finish(data=pipe.narrowed(floored, range(highest), "the logarithm of a variance"))
 
         signal_height = Signal.like(heights.p.data, reset_less=True)
         with m.If(transfer(heights) & (heights.p.tag == SIGNAL)):
@@ -69,5 +70,6 @@ class FractalDimension(wiring.Component):
         factor = pipe.carry(factor, "factor")
         (rise,) = pipe.stage(rise=details.p.data - signal_height)
         slope = product(pipe, rise, factor, design).shift_right(RECIPROCAL_FRACTION)
-        pipe.finish(data=slope + (5 << LOG_FRACTION - 1))
+        dimension = slope + (5 << (LOG_FRACTION - 1))
+        pipe.finish(data=pipe.narrowed(dimension, self._word, "the fractal dimension"))
         return m

@@ -64,19 +64,21 @@ class Accelerator(wiring.Component):
 
         # Pipelined and overlapped, the blocks have room for two windows and the framer admits no
         # more, so nothing inside ever has to wait. Saying so takes the stalls off the clock's path.
-        def outlet(source: stream.Interface) -> stream.Interface:
-            return unstalled(m, source) if design.pipelined and design.overlap else source
+        def outlet(name: str, source: stream.Interface) -> stream.Interface:
+            return unstalled(m, name, source) if design.pipelined and design.overlap else source
 
         feed(m, self.i, framer.i)
-        to_sums, to_magnitude = fork(m, "sample", outlet(framer.o), 2)
+        to_sums, to_magnitude = fork(m, "sample", outlet("sample", framer.o), 2)
         feed(m, to_sums, segment_sums.i)
         feed(m, to_magnitude, magnitude.i)
 
-        to_summary, to_wavelet, to_moments = fork(m, "magnitude", outlet(magnitude.o), 3)
+        to_summary, to_wavelet, to_moments = fork(
+            m, "magnitude", outlet("magnitude", magnitude.o), 3
+        )
         feed(m, to_summary, summary.i)
         feed(m, to_wavelet, wavelet.i, data=centred(magnitude.o.p.data))
         feed(m, to_moments, moments.signal, data=centred(magnitude.o.p.data))
-        feed(m, outlet(wavelet.details), moments.details)
+        feed(m, outlet("detail", wavelet.details), moments.details)
 
         feed(m, moments.o, spread.i)
         to_variance, to_fractal = fork(m, "spread", spread.o, 2)

@@ -71,5 +71,6 @@ class Variance(wiring.Component):
             whole, tail = (spread.shift_right(power * exact_log2(n)) for n in (WINDOW, TAIL))
             return Mux(self.i.p.tag == SIGNAL, whole, tail)
 
-        pipe.finish(data=pipe.stage(variance=over(1) + over(2))[0])
+        variance = pipe.narrowed(over(1) + over(2), VARIANCE, "the variance")
+        pipe.finish(data=pipe.stage(variance=variance)[0])
         return m

@@ -41,5 +41,6 @@ class Square(wiring.Component):
         m = Module()
         pipe = Pipeline(m, self.i, self.o, pipelined=self._design.pipelined)
         second = square(pipe, self.i.p.data, self._design)
+        second = pipe.narrowed(second, self.o.p.data.second.shape(), "a square")
         pipe.finish(data=Cat(pipe.aligned(self.i.p.data), second))
         return m

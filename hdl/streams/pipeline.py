@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from amaranth import Module, Signal, Value
-from amaranth.hdl import ValueLike
+from amaranth.hdl import ShapeLike, ValueLike
 from amaranth.lib import stream
 
+from .invariants import drive, narrowed
 from .payloads import transfer
 
 
@@ -97,12 +98,16 @@ class Pipeline:
             yield step
         self.clock(done=step == last_step)
 
+    def narrowed(self, value: Value, shape: ShapeLike, name: str) -> Signal:
+        """A value of the stage being described, in a smaller shape. That it fits is asserted."""
+        return narrowed(self.m, value, shape, name=name, when=self._valid)
+
     def finish(self, **fields: ValueLike) -> None:
         """Drive `o` with `fields`. Its other fields are those of `i` with the same names."""
         m, i, o = self.m, self._i, self._o
         for name, _ in o.payload.shape():
             value = fields[name] if name in fields else self.aligned(i.payload[name])
-            m.d.comb += Value.cast(o.payload[name]).eq(value)
+            drive(m, o.payload[name], value, name)
         m.d.comb += o.valid.eq(self._valid)
         if self.pipelined and self._depth:
             m.d.comb += [self._advance.eq(o.ready | ~o.valid), i.ready.eq(self._advance)]

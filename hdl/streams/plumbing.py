@@ -1,4 +1,4 @@
-"""Blocks that move beats about without changing them."""
+"""Blocks that route beats without changing them."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -9,6 +9,7 @@ from amaranth.lib import data, memory, stream, wiring
 from amaranth.lib.wiring import In, Out
 from amaranth.utils import exact_log2
 
+from .invariants import drive, invariant
 from .payloads import packet, record, transfer
 from .pipeline import Pipeline
 
@@ -23,11 +24,12 @@ def feed(
 ) -> None:
     """Connect streams whose payloads differ, dropping the beats for which `when` is low.
 
-    The sink's fields come from `fields`, or else from the source's fields of the same names.
+    The sink's fields come from `fields`, or else from the source's fields of the same names. A
+    value that is wider than its field is refused.
     """
     for name, _ in sink.payload.shape():
         value = fields[name] if name in fields else source.payload[name]
-        m.d.comb += Value.cast(sink.payload[name]).eq(value)
+        drive(m, sink.payload[name], value, name)
     wanted = Value.cast(when).bool()
     m.d.comb += [sink.valid.eq(source.valid & wanted), source.ready.eq(sink.ready | ~wanted)]
 
@@ -44,13 +46,14 @@ def fork(m: Module, name: str, source: stream.Interface, ways: int) -> list[stre
     return list(block.o)
 
 
-def unstalled(m: Module, source: stream.Interface) -> stream.Interface:
-    """`source`, for a sink that is known to be ready whenever a beat comes.
+def unstalled(m: Module, name: str, source: stream.Interface) -> stream.Interface:
+    """`source`, for a sink that must be ready whenever a beat comes. That is asserted.
 
     No stall then reaches the pipeline behind `source`, whose registers need no enable.
     """
-    copy = stream.Signature(source.payload.shape()).create(path=("unstalled",))
+    copy = stream.Signature(source.payload.shape()).create(path=(f"{name}_unstalled",))
     m.d.comb += [copy.payload.eq(source.payload), copy.valid.eq(source.valid), source.ready.eq(1)]
+    invariant(m, copy.ready | ~copy.valid, f"the {name} stream cannot wait, but was stalled")
     return copy
 
 
@@ -60,7 +63,8 @@ def queue(
     """`source`, through a `Queue` with these options if `depth` is not zero."""
     if not depth:
         return source
-    m.submodules[f"{name}_queue"] = block = Queue(source.payload.shape(), depth=depth, **options)
+    block = Queue(source.payload.shape(), depth=depth, name=name, **options)
+    m.submodules[f"{name}_queue"] = block
     feed(m, source, block.i)
     return block.o
 
@@ -77,10 +81,10 @@ class Fork(wiring.Component):
         served = Signal(len(self.o))
         for way, o in enumerate(self.o):
             m.d.comb += [o.payload.eq(self.i.payload), o.valid.eq(self.i.valid & ~served[way])]
-        content = served | Cat(o.ready for o in self.o)
-        m.d.comb += self.i.ready.eq(content.all())
+        done = served | Cat(o.ready for o in self.o)
+        m.d.comb += self.i.ready.eq(done.all())
         with m.If(self.i.valid):
-            m.d.sync += served.eq(Mux(self.i.ready, 0, content))
+            m.d.sync += served.eq(Mux(self.i.ready, 0, done))
         return m
 
 
@@ -88,6 +92,7 @@ class Queue(wiring.Component):
     """A FIFO that is always ready, and whose user must keep at most `depth` beats in it.
 
     The accelerator can, since it limits the windows in flight; that saves the logic for "full".
+    One beat too many fails an assertion that gives the queue's `name`.
 
     If beats come in runs of `run`, a power of two, that begin with their member number `first`
     and wrap round, it puts them in order, and offers each run once it is whole.
@@ -96,12 +101,20 @@ class Queue(wiring.Component):
     """
 
     def __init__(
-        self, shape: ShapeLike, *, depth: int, quick: bool, run: int = 1, first: int = 0
+        self,
+        shape: ShapeLike,
+        *,
+        depth: int,
+        quick: bool,
+        run: int = 1,
+        first: int = 0,
+        name: str = "unnamed",
     ) -> None:
         # One word stays free, to tell full from empty. Yosys would build a shallow block RAM out
         # of flip-flops, which are scarcer.
         self._words = max(1 << depth.bit_length(), 0 if quick else 32)
         self._quick, self._run_bits, self._first = quick, exact_log2(run), first
+        self._depth, self._name = depth, name
         port = stream.Signature(shape)
         super().__init__({"i": In(port), "o": Out(port)})
 
@@ -135,6 +148,11 @@ class Queue(wiring.Component):
             m.d.sync += tail.eq(tail + 1)
         with m.If(reading):
             m.d.sync += head.eq(head + 1)
+        invariant(
+            m,
+            (tail - head)[: len(tail)] + i.valid <= self._depth,
+            f"the {self._name} queue overflows its {self._depth} places",
+        )
         return m
 
 

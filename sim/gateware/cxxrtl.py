@@ -25,7 +25,28 @@ from ...base.files import replacing, write_atomically
 log = logging.getLogger(__name__)
 
 _RUNTIME = ("cxxrtl/cxxrtl.h", "cxxrtl/capi/cxxrtl_capi.h")
+_ASSERTIONS = Path(__file__).with_name("assertions.h")
 _FLAGS = ("-std=c++14", "-O2", "-DNDEBUG", "-DCXXRTL_NDEBUG", "-w", "-shared", "-fPIC")
+
+
+class _Simulation(ctypes.CDLL):
+    """A compiled simulation. A call during which an assertion failed raises its message."""
+
+    def __init__(self, path: Path, label: str) -> None:
+        super().__init__(str(path))
+        self._label = label
+        self._failed_assertion = super().__getitem__("failed_assertion")
+        self._failed_assertion.restype = ctypes.c_char_p
+
+    def __getitem__(self, name: str) -> Any:
+        function = super().__getitem__(name)
+        function.errcheck = self._check
+        return function
+
+    def _check(self, result: Any, *_: Any) -> Any:
+        if message := self._failed_assertion():
+            raise ToolError(f"an assertion failed in {self._label}: {message.decode().strip()}")
+        return result
 
 
 def compile_gateware(
@@ -47,6 +68,8 @@ def compile_gateware(
 
     The modules named in `keep` stay classes of their own, and `edit` may rewrite gateware.h, in
     which case `key` must cover it too.
+
+    If one of the gateware's assertions fails, the call into the library raises ToolError.
     """
     verilog = verilog or {}
     drivers = [path.read_bytes() for path in (driver, *sorted(driver.parent.glob("*.h")))]
@@ -64,7 +87,7 @@ def compile_gateware(
                 _compile(netlist, driver, verilog, keep, edit, compiled)
         write_atomically(library, compiled.read_bytes())
     try:
-        return ctypes.CDLL(str(library))
+        return _Simulation(library, label)
     except OSError as error:
         raise ToolError(f"cannot load a cached simulation; delete it and retry: {error}") from None
 
@@ -79,7 +102,8 @@ def gateware_digest() -> str:
 
 @cache
 def _tools_digest() -> str:
-    return digest(version("amaranth"), tools.identity("yosys"), Path(__file__).read_bytes())
+    ours = [path.read_bytes() for path in (Path(__file__), _ASSERTIONS)]
+    return digest(version("amaranth"), tools.identity("yosys"), *ours)
 
 
 def _compile(
@@ -114,12 +138,21 @@ def _compile(
         ]
         (folder / "script.ys").write_text("\n".join(script))
         tools.run("yosys", ["-s", "script.ys"], folder)
-        if edit:
-            (folder / "gateware.h").write_text(edit((folder / "gateware.h").read_text()))
+        code = _keep_failed_assertions((folder / "gateware.h").read_text())
+        (folder / "gateware.h").write_text(edit(code) if edit else code)
         with replacing(library) as output:
             includes = [f"-I{path}" for path in (folder, driver.parent)]
             command = [*_compiler(), *_FLAGS, *includes, str(driver), "-o", str(output)]
             _run("the C++ compiler", command, folder)
+
+
+def _keep_failed_assertions(code: str) -> str:
+    """CXXRTL would print a failed assertion and abort. Have it keep the message instead."""
+    printing = "std::cerr << formatter();"
+    if code.count(printing) != code.count("->on_check("):
+        raise ToolError("this Yosys writes assertions in an unknown way; unset YOSYS to use ours")
+    kept = 'assertions::fail(formatter() + "\\n");'
+    return _ASSERTIONS.read_text() + code.replace(printing, kept)
 
 
 def _compiler() -> list[str]:

@@ -216,7 +216,7 @@ def test_the_summary_starts_afresh_with_each_packet(design):
 @pytest.mark.parametrize("overlap", [True, False])
 def test_moments_come_in_the_order_of_their_series(overlap):
     def wire(m, moments, i, o):
-        feed(m, i, moments.signal, when=~i.p.detail)
+        feed(m, i, moments.signal, when=~i.p.detail, data=i.p.data[: FORMATS.centred.bits])
         feed(m, i, moments.details, when=i.p.detail)
         m.d.comb += i.ready.eq(
             moments.signal.ready & ~i.p.detail | moments.details.ready & i.p.detail
