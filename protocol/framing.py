@@ -20,6 +20,7 @@ _ESCAPED_END, _ESCAPED_ESC = bytes([ESC, ESC_END]), bytes([ESC, ESC_ESC])
 _CLASSES = {cls.TYPE: cls for cls in MESSAGES}
 _NAMES = {cls.TYPE: tuple(cls.layout()) for cls in MESSAGES}
 _WITH_VALUES = {cls.TYPE for cls in MESSAGES if cls.has_values()}
+_LEAST_BYTES = {cls.TYPE: cls.least_bytes() for cls in MESSAGES}
 PAYLOADS = {cls.TYPE: struct.Struct("<" + "".join(cls.layout().values())) for cls in MESSAGES}
 """The fixed part of each type's payload."""
 
@@ -33,6 +34,9 @@ def frame(content: bytes) -> bytes:
 def encode(message: Message, sequence: int = 0) -> bytes:
     """The bytes on the wire. `sequence` counts the sender's frames, and wraps at 16 bits."""
     payload = PAYLOADS[message.TYPE].pack(*(getattr(message, n) for n in _NAMES[message.TYPE]))
+    # Optional fields that are 0 are left out, so a frame keeps the bytes that it had without them.
+    if not any(payload[_LEAST_BYTES[message.TYPE] :]):
+        payload = payload[: _LEAST_BYTES[message.TYPE]]
     values = getattr(message, "values", ())
     header = HEADER.pack(VERSION, message.TYPE, sequence & 0xFFFF)
     return frame(header + payload + struct.pack(f"<{len(values)}h", *values))
@@ -83,6 +87,8 @@ class Decoder:
 
 
 def _unpack(type_: int, payload: bytes) -> Message:
+    if len(payload) >= _LEAST_BYTES[type_]:
+        payload = payload.ljust(PAYLOADS[type_].size, b"\0")
     fields: tuple[Any, ...] = PAYLOADS[type_].unpack_from(payload)
     if type_ in _WITH_VALUES:
         axes, count = fields[-2:]

@@ -1,15 +1,18 @@
 """The messages between a device and its host. docs/protocol.md gives the rules of the exchange.
 
-This is their one definition: c_header.py writes the device's structures from it. Within version 1 a
-message may gain fields at its end and an enumeration may gain values, and nothing else may change.
+This is their one definition, from which the firmware's structures are generated. Within version 1,
+messages may be added, a message may gain fields at its end, and an enumeration may gain values.
+Nothing else may change.
 """
 
+import struct
 from dataclasses import dataclass, fields
 from enum import IntEnum
 from typing import Annotated, ClassVar
 
 VERSION = 1
 BAUD = 1_000_000
+"""Unless the bitstream was built for another rate."""
 
 HEARTBEAT_MS = 1000
 REPEAT_MS = 250
@@ -20,7 +23,7 @@ REPLAY_TIMEOUT_MS = 5000
 FROM_HOST = 0x80
 """The bit of a message's type that is set when the host sends it."""
 MAX_VALUES = 48
-"""The most values in a `Samples` or a `Replay`: 16 samples of three axes, or 8 of six."""
+"""The most values in one message: 16 samples of three axes, or 8 of six."""
 GYRO_FULL_SCALE_DPS = 2000
 """The degrees per second that 32,768 counts of a gyroscope axis stand for."""
 
@@ -43,6 +46,8 @@ class Kind(IntEnum):
     CANCEL = 3
     FAULT = 4
     RECOVERY = 5
+    STILL_DOWN = 6
+    UP_AGAIN = 7
 
 
 class Fault(IntEnum):
@@ -54,6 +59,8 @@ class Fault(IntEnum):
     WATCHDOG = 8
     SAMPLES_LOST = 16
     EVENTS_LOST = 32
+    SENSOR_GRAVITY = 64
+    SENSOR_UNKNOWN = 128
 
 
 class State(IntEnum):
@@ -62,6 +69,21 @@ class State(IntEnum):
     ALARM = 1
     STREAMING = 2
     REPLAYING = 4
+    OUTCOMES = 8
+
+
+class Want(IntEnum):
+    """The bits of a `wants` field: what the host understands, and so asks to be sent."""
+
+    OUTCOMES = 1
+
+
+class Pin(IntEnum):
+    """The bits of `Status.pins`."""
+
+    ALARM = 1
+    PROTECT = 2
+    DATA_SWAPPED = 4
 
 
 @dataclass(frozen=True, slots=True)
@@ -69,6 +91,8 @@ class Message:
     """The payload of a frame."""
 
     TYPE: ClassVar[int]
+    OPTIONAL: ClassVar[int] = 0
+    """How many of the last fields an older sender leaves out. A receiver takes them as 0."""
 
     @classmethod
     def layout(cls) -> dict[str, str]:
@@ -78,6 +102,12 @@ class Message:
             for field in fields(cls)
             if field.name != "values"
         }
+
+    @classmethod
+    def least_bytes(cls) -> int:
+        """The shortest payload that is valid."""
+        codes = list(cls.layout().values())
+        return struct.calcsize("<" + "".join(codes[: len(codes) - cls.OPTIONAL]))
 
     @classmethod
     def has_values(cls) -> bool:
@@ -140,11 +170,49 @@ class Progress(Message):
 
 
 @dataclass(frozen=True, slots=True)
+class Excerpt(Message):
+    """Part of the signal around the fall that is event `number`. `total` 0 says there is none."""
+
+    TYPE = 0x05
+    number: U32
+    sample: U32
+    total: U16
+    offset: U16
+    stride: U16
+    axes: U8
+    count: U8
+    values: Values
+
+
+@dataclass(frozen=True, slots=True)
+class Status(Message):
+    """The answer to every `Inspect`: what the device is, and what its last test found."""
+
+    TYPE = 0x06
+    fingerprint: U32
+    uptime_ms: U32 = 0
+    sample: U32 = 0
+    test_sample: U32 = 0
+    test_score: I32 = 0
+    test_take: U16 = 0
+    test_falls: U8 = 0
+    major: U8 = 0
+    minor: U8 = 0
+    patch: U8 = 0
+    axes: U8 = 3
+    sensor_id: U8 = 0
+    presses: U8 = 0
+    pins: U8 = 0
+
+
+@dataclass(frozen=True, slots=True)
 class Welcome(Message):
     """Gives a device that has none its session: a random number, never 0 and never sent twice."""
 
     TYPE = 0x81
+    OPTIONAL = 1
     session: U64
+    wants: U8 = 0
 
 
 @dataclass(frozen=True, slots=True)
@@ -161,7 +229,9 @@ class Configure(Message):
     """Turns `Samples` on or off, and asks for a `Heartbeat` now."""
 
     TYPE = 0x83
+    OPTIONAL = 1
     stream: U8
+    wants: U8 = 0
 
 
 @dataclass(frozen=True, slots=True)
@@ -176,13 +246,36 @@ class Replay(Message):
     values: Values
 
 
+@dataclass(frozen=True, slots=True)
+class Fetch(Message):
+    """Asks for the signal around a fall, from its point `offset` on."""
+
+    TYPE = 0x85
+    session: U64
+    number: U32
+    offset: U16 = 0
+
+
+@dataclass(frozen=True, slots=True)
+class Inspect(Message):
+    """Asks for a `Status`. It may also name a take as a test, and raise the alarm pin briefly."""
+
+    TYPE = 0x86
+    test_take: U16 = 0
+    alarm_ms: U16 = 0
+
+
 MESSAGES: tuple[type[Message], ...] = (
     Heartbeat,
     Event,
     Samples,
     Progress,
+    Excerpt,
+    Status,
     Welcome,
     Ack,
     Configure,
     Replay,
+    Fetch,
+    Inspect,
 )

@@ -83,7 +83,7 @@ static bool obey(const link_frame *frame)
 
     switch (frame->type) {
     case PROTO_TYPE_WELCOME:
-        if (frame->size < PROTO_WELCOME_BYTES)
+        if (frame->size < PROTO_WELCOME_LEAST_BYTES)
             return false;
         if (outbox_welcome(message.welcome.session))
             send_heartbeat();
@@ -94,7 +94,7 @@ static bool obey(const link_frame *frame)
         outbox_acknowledge(message.ack.session, message.ack.number);
         break;
     case PROTO_TYPE_CONFIGURE:
-        if (frame->size < PROTO_CONFIGURE_BYTES)
+        if (frame->size < PROTO_CONFIGURE_LEAST_BYTES)
             return false;
         samples_streaming |= message.configure.stream != 0;
         samples_poll(); /* The heartbeat then speaks of every sample read before the request. */

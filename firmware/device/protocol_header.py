@@ -32,10 +32,10 @@ def c_header() -> str:
         "CRC_POLYNOMIAL": framing.CRC_POLYNOMIAL,
         "MAX_FRAME": framing.MAX_FRAME,
     }
-    for enum in (messages.Kind, messages.Fault, messages.State):
+    for enum in (messages.Kind, messages.Fault, messages.State, messages.Want, messages.Pin):
         constants |= {f"{enum.__name__.upper()}_{item.name}": item.value for item in enum}
     lines = [
-        "/* The serial protocol. Generated from fallcore.monitor.protocol: do not edit. */",
+        "/* The serial protocol. Generated from fallcore.protocol.messages: do not edit. */",
         "#ifndef FALLCORE_PROTOCOL_H",
         "#define FALLCORE_PROTOCOL_H",
         "",
@@ -56,6 +56,7 @@ def _structure(message: type[messages.Message]) -> list[str]:
         f"/* {message.__doc__} */",
         f"#define PROTO_TYPE_{name.upper()} {message.TYPE:#04x}u",
         f"#define PROTO_{name.upper()}_BYTES {size}u",
+        f"#define PROTO_{name.upper()}_LEAST_BYTES {message.least_bytes()}u",
         f"struct proto_{name.lower()} {{",
         *(f"    {_C_TYPES[code]} {field};" for field, code in layout.items()),
         *(["    int16_t values[PROTO_MAX_VALUES];"] if message.has_values() else []),

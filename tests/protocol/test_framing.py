@@ -79,7 +79,7 @@ def test_version_1_frames_keep_their_bytes():
 
 def test_later_fields_and_types_are_passed_over():
     decoder = Decoder()
-    longer = frame(HEADER.pack(1, Welcome.TYPE, 0) + bytes([5, 0, 0, 0, 0, 0, 0, 0]) + b"more")
+    longer = frame(HEADER.pack(1, Welcome.TYPE, 0) + bytes([5, 0, 0, 0, 0, 0, 0, 0, 0]) + b"more")
     assert decoder.feed(longer + frame(HEADER.pack(1, 0x7F, 1))) == [Welcome(5)]
     assert (decoder.frames, decoder.damaged) == (2, 0)
 
