@@ -33,7 +33,6 @@ NAMES = (
     *(f"before{k}" for k in range(SEGMENTS)),
     *(f"after{k}" for k in range(SEGMENTS)),
 )
-"""The catalogue, from which a model picks its inputs by name."""
 
 WORD_COLUMNS = [FORMATS.names.index(name) for name in WORDS]
 WORD_SHIFTS = [FORMATS.words[column].fraction_bits - FRACTION for column in WORD_COLUMNS]
@@ -55,7 +54,7 @@ _FIRST, _SECOND = np.array(PAIRS).T
 
 
 def derived_features(words: np.ndarray) -> np.ndarray:
-    """The catalogue for each row of words, as int32 with FRACTION fraction bits.
+    """NAMES for each row of words, as int32 with FRACTION fraction bits.
 
     `turn` is the distance between the directions of two segments, √(2 - 2 cos): unlike the cosine
     it tells small angles apart. `step` is the distance from a segment's mean acceleration to the
@@ -63,30 +62,25 @@ def derived_features(words: np.ndarray) -> np.ndarray:
     acceleration along the mean direction of the window's first second, and of its last.
     """
     words = words.astype(np.int64)
-    means = _segments(words) >> SUM_SHIFT
-    lengths = isqrt((means**2).sum(axis=2))
-    # No axis exceeds the length, so the product is at most 2**RECIPROCAL_BITS.
-    reciprocals = (1 << RECIPROCAL_BITS) // np.maximum(lengths, 1)
-    units = means * reciprocals[..., None] >> RECIPROCAL_BITS - UNIT_FRACTION
-    turns = isqrt(((units[:, _FIRST] - units[:, _SECOND]) ** 2).sum(axis=2))
+    means = segments(words) >> SUM_SHIFT
+    units = directions(means)
     steps = isqrt((np.diff(means, axis=1) ** 2).sum(axis=2))
-    variances = words[:, VARIANCE_COLUMNS] + (1 << VARIANCE_FRACTION - QUIET_BITS)
+    variances = words[:, VARIANCE_COLUMNS] + (1 << (VARIANCE_FRACTION - QUIET_BITS))
     return np.column_stack(
         [
             words[:, WORD_COLUMNS] >> WORD_SHIFTS,
             log2(variances) - (VARIANCE_FRACTION << FRACTION),
-            turns >> UNIT_FRACTION - FRACTION,
+            turns(units[:, _FIRST], units[:, _SECOND]),
             steps,
-            _along_ends(means, units) >> UNIT_FRACTION + 1,
+            _along_ends(means, units) >> (UNIT_FRACTION + 1),
         ]
     ).astype(np.int32)
 
 
 def float_derived_features(features: np.ndarray) -> np.ndarray:
-    """The catalogue from `float_features`, in real units."""
-    means = _segments(features) / SEGMENT
-    lengths = np.linalg.norm(means, axis=2)
-    units = means / np.maximum(lengths, 2.0**-FRACTION)[..., None]
+    """The same from `float_features`, in real units."""
+    means = segments(features) / SEGMENT
+    units = float_directions(means)
     return np.column_stack(
         [
             features[:, WORD_COLUMNS],
@@ -98,7 +92,25 @@ def float_derived_features(features: np.ndarray) -> np.ndarray:
     )
 
 
-def _segments(words: np.ndarray) -> np.ndarray:
+def directions(means: np.ndarray) -> np.ndarray:
+    """Vectors scaled to a length of one, with UNIT_FRACTION fraction bits."""
+    lengths = isqrt((means**2).sum(axis=-1, keepdims=True))
+    # No axis exceeds the length, so the product is at most 2**RECIPROCAL_BITS.
+    reciprocals = (1 << RECIPROCAL_BITS) // np.maximum(lengths, 1)
+    return (means * reciprocals) >> (RECIPROCAL_BITS - UNIT_FRACTION)
+
+
+def float_directions(means: np.ndarray) -> np.ndarray:
+    return means / np.maximum(np.linalg.norm(means, axis=-1, keepdims=True), 2.0**-FRACTION)
+
+
+def turns(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """The distances between `directions`."""
+    return isqrt(((first - second) ** 2).sum(axis=-1)) >> (UNIT_FRACTION - FRACTION)
+
+
+def segments(words: np.ndarray) -> np.ndarray:
+    """The sums of each half second: (window, segment, axis)."""
     return words[:, : 3 * SEGMENTS].reshape(-1, SEGMENTS, 3)
 
 

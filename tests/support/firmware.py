@@ -11,7 +11,7 @@ from fallcore.firmware import library_sources
 from fallcore.firmware.compiler import compile_host
 from fallcore.golden.detector import Detector
 from fallcore.golden.events import FALL, EventRule
-from fallcore.golden.methods import classifier_type, fractal_lda, posture
+from fallcore.golden.methods import classifier_type, default, fractal_lda
 from fallcore.golden.model import Model, load_model, shipped_models
 from fallcore.golden.windower import Windowing
 from fallcore.sim.processors.host import HostLibrary
@@ -33,7 +33,7 @@ def arbitrary_model(method, windowing=None, *, extreme=False, widths=(9, 5), thr
         return random.integers(-limit, limit, shape)
 
     if method == "default":
-        features = list(random.permutation(posture.NAMES))
+        features = list(random.permutation(default.NAMES))
         sizes = [len(features), *widths, 1]
         limit = 1 << 15 if extreme else 1 << 10
         parameters = {"centre": draw(limit, sizes[0]), "gain": draw(limit, sizes[0])}

@@ -65,10 +65,12 @@ def test_log2_equals_golden_around_every_power_of_two(library):
 def test_scores_equal_golden_for_any_coefficients(build, method, options, slow_multiply):
     model = arbitrary_model(method, **options)
     classify = build(model, slow_multiply=slow_multiply).c.fc_classify
-    words = integer_features(hard_windows(50))
-    expected = model.classifier.scores(words).tolist()
+    windows = hard_windows(50)
+    words = integer_features(windows)
+    expected = model.classifier.scores(words, windows).tolist()
     assert len(set(expected)) > 5
-    assert [classify(row.ctypes, None, None) for row in words] == expected
+    pairs = zip(words, windows, strict=True)
+    assert [classify(row.ctypes, window.ctypes, None) for row, window in pairs] == expected
 
 
 @settings(max_examples=40)

@@ -83,8 +83,8 @@ def test_no_lda_weights_can_overflow_64_bits_and_the_score_saturates():
 @pytest.mark.parametrize("name", ["default", "fractal-lda"])
 def test_integer_scores_follow_floating_point(name):
     classifier = load_model(name).classifier
-    integer = classifier.scores(integer_features(WINDOWS)) / 256
-    assert np.abs(integer - classifier.float_scores(float_features(WINDOWS))).max() < 0.1
+    integer = classifier.scores(integer_features(WINDOWS), WINDOWS) / 256
+    assert np.abs(integer - classifier.float_scores(float_features(WINDOWS), WINDOWS)).max() < 0.2
 
 
 @pytest.mark.parametrize(

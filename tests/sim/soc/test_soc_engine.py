@@ -67,7 +67,7 @@ def test_the_accelerator_gives_the_words_of_the_c_many_times_sooner(config, gain
     timed = time_window(MODEL, config, window)
     words = integer_features(window[None])
     assert timed.software_words.tolist() == timed.accelerator_words.tolist() == words[0].tolist()
-    assert timed.score == MODEL.classifier.scores(words)[0]
+    assert timed.score == MODEL.classifier.scores(words, window[None])[0]
     assert timed.clocks.software >= gain * timed.clocks.with_transfers
 
 
