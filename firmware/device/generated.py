@@ -1,7 +1,8 @@
 """The C header and the linker script, both written from the SoC's memory map."""
 
+from ...hdl.bus.registers import Access, Register
 from ...hdl.soc.config import WATCHDOG_TICKS, SocConfig
-from ...hdl.soc.memory_map import REGISTERS, Access, Register, regions
+from ...hdl.soc.memory_map import REGISTERS, regions
 from ...hdl.soc.sample_router import QUEUE_DEPTH
 from ..generator.ctext import BANNER, defines, header
 

@@ -1,4 +1,4 @@
-"""The CPU's bus, and the two ways of sharing it."""
+"""The two ways of sharing the CPU's bus."""
 
 import operator
 from collections.abc import Iterable
@@ -9,28 +9,8 @@ from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
+from ..bus.signature import BUS
 from .memory_map import SELECT_BITS, Region
-
-BUS = wiring.Signature(
-    {
-        "valid": Out(1),
-        "address": Out(30),
-        "write": Out(4),
-        "data": Out(32),
-        "done": In(1),
-        "result": In(32),
-    }
-)
-"""An initiator holds `valid` and its request until `done`, which is a register in the target.
-
-`address` counts words. `write` selects the bytes of `data` to store; with none, the request is a
-read, and `result` is right while `done` is high.
-"""
-
-
-def begins(bus: Any) -> Value:
-    """High while a request waits for its answer."""
-    return bus.valid & ~bus.done
 
 
 def any_of(values: Iterable[Value]) -> Value:

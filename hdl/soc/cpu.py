@@ -12,7 +12,7 @@ from amaranth import Cat, ClockSignal, Const, Instance, Module, Mux, ResetSignal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from .bus import BUS
+from ..bus.signature import BUS
 
 
 class Cpu(wiring.Component):

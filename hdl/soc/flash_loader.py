@@ -6,8 +6,8 @@ from amaranth import Module, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import Out
 
+from ..bus.signature import BUS
 from ..serial.spi import SPI_PINS, SpiController
-from .bus import BUS
 
 PROGRAM_OFFSET = 0x2_0000
 """Where the program lies in flash: after the 104 kB of a UP5K's bitstream."""

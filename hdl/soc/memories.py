@@ -8,7 +8,7 @@ from amaranth import Cat, ClockSignal, Const, Instance, Module, Mux
 from amaranth.lib import memory, wiring
 from amaranth.lib.wiring import In
 
-from .bus import BUS, begins
+from ..bus.signature import BUS, begins
 
 SPRAM_BYTES = 64 << 10
 NO_COLLISIONS = {"no_rw_check": 1}

@@ -4,37 +4,11 @@ The address decoder, the register file, the C header, the linker script and the 
 all made from it. To add a register, add a line here and connect its port in top.py.
 """
 
-from dataclasses import dataclass, field
-from enum import Enum
+from dataclasses import dataclass
 
 from ...golden.formats import FORMATS, WINDOW
+from ..bus.registers import Access, Register
 from .config import SocConfig
-
-
-class Access(Enum):
-    """How a register behaves, which also decides the kind of its port."""
-
-    READ = "read"
-    """Shows a signal."""
-    WRITE = "write"
-    """Holds what was written; 0 after a reset."""
-    PULSE = "pulse"
-    """What is written lasts for one clock."""
-    PUSH = "push"
-    """A write waits until a stream takes it."""
-    POP = "pop"
-    """A read waits for a beat of a stream, and takes it."""
-
-
-@dataclass(frozen=True)
-class Register:
-    """A word at its own address: a number of `bits`, or named `flags` from bit 0 up."""
-
-    name: str
-    access: Access
-    meaning: str
-    bits: int = 32
-    flags: dict[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

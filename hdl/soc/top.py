@@ -15,6 +15,7 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out, connect, flipped
 
 from ..accelerator.top import Accelerator
+from ..bus.register_file import RegisterFile
 from ..front_end.top import FrontEnd
 from ..sensors.adxl345 import Adxl345
 from ..sensors.mpu6050 import Mpu6050
@@ -29,7 +30,6 @@ from .cpu import CPUS
 from .flash_loader import FlashLoader
 from .memories import BlockRam, BlockRom, Spram
 from .memory_map import REGISTERS, regions
-from .register_file import RegisterFile
 from .sample_router import SampleRouter
 from .timer import Timer
 from .watchdog import Watchdog

@@ -7,8 +7,8 @@ from amaranth.lib import memory, wiring
 from amaranth.lib.wiring import In, Out
 
 from ...golden.formats import FORMATS, WINDOW
+from ..bus.signature import BUS, begins
 from ..streams.payloads import SAMPLE, packet, transfer
-from .bus import BUS, begins
 from .memories import NO_COLLISIONS
 
 

@@ -1,4 +1,4 @@
-"""The gateware of the registers that memory_map.py describes."""
+"""The gateware of a list of registers."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -8,12 +8,16 @@ from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 from amaranth.utils import ceil_log2
 
-from .bus import BUS, begins
-from .memory_map import Access, Register
+from ..streams.payloads import probe
+from .registers import Access, Register
+from .signature import BUS, begins
 
 
 class RegisterFile(wiring.Component):
-    """A bus target with a port named after each register: a signal, or a stream to push or pop."""
+    """A bus target with a port named after each register: a signal, or a stream to push or pop.
+
+    A register that is both read and written has `value` coming in and `written` going out.
+    """
 
     def __init__(self, registers: Sequence[Register]) -> None:
         self._registers = registers
@@ -28,6 +32,8 @@ class RegisterFile(wiring.Component):
                 m.d.sync += Value.cast(getattr(self, register.name)).eq(0)
             elif register.access is Access.PUSH:
                 m.d.comb += getattr(self, register.name).payload.eq(bus.data)
+            elif register.access is Access.READ_WRITE:
+                m.d.comb += Value.cast(getattr(self, register.name).written.payload).eq(bus.data)
 
         m.d.sync += bus.result.eq(0)
         with m.Switch(bus.address[: ceil_log2(len(self._registers))]):
@@ -41,6 +47,9 @@ class RegisterFile(wiring.Component):
         reads, writes = begins(bus) & ~bus.write[0], begins(bus) & bus.write[0]
         if access is Access.READ:
             m.d.sync += bus.result.eq(port)
+        elif access is Access.READ_WRITE:
+            m.d.sync += bus.result.eq(port.value)
+            m.d.comb += port.written.valid.eq(writes)
         elif access is Access.POP:
             m.d.comb += port.ready.eq(reads)
             m.d.sync += [bus.result.eq(port.payload), bus.done.eq(reads & port.valid)]
@@ -54,5 +63,7 @@ class RegisterFile(wiring.Component):
 
 def _port(register: Register) -> wiring.Member:
     shape = data.StructLayout(dict.fromkeys(register.flags, 1)) if register.flags else register.bits
+    if register.access is Access.READ_WRITE:
+        return Out(wiring.Signature({"value": In(shape), "written": Out(probe(shape))}))
     flow = In if register.access in (Access.READ, Access.POP) else Out
     return flow(stream.Signature(shape) if register.access in (Access.PUSH, Access.POP) else shape)
