@@ -9,7 +9,7 @@ import numpy as np
 from ..golden.detector import Engine, last_sample, nearest_sample, seconds
 from ..golden.events import FALL, SCORE_FRACTION
 from ..golden.formats import SENSOR_RATE_HZ
-from ..golden.outcome import STILL_DOWN, OutcomeEvent
+from ..golden.outcome import UP_AGAIN, WORDS, OutcomeEvent
 from .findings import Finding
 from .trace import Trace
 
@@ -72,7 +72,5 @@ def find_events(
 
 
 def _with_outcome(fall: Finding, event: OutcomeEvent, start_s: float) -> Finding:
-    if event.kind == STILL_DOWN:
-        return replace(fall, outcome="down")
-    recovered_s = round(start_s + event.decided / SENSOR_RATE_HZ, 6)
-    return replace(fall, outcome="recovered", recovered_s=recovered_s)
+    at_s = round(start_s + event.decided / SENSOR_RATE_HZ, 6) if event.kind == UP_AGAIN else None
+    return replace(fall, outcome=WORDS[event.kind], recovered_s=at_s)

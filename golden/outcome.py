@@ -14,6 +14,8 @@ import numpy as np
 
 STILL_DOWN = "still-down"
 UP_AGAIN = "up-again"
+WORDS = {STILL_DOWN: "down", UP_AGAIN: "recovered"}
+"""A fall's `outcome`, by its latest event."""
 
 STRIDE_BITS = 3
 STRIDE = 1 << STRIDE_BITS

@@ -12,7 +12,7 @@ from ..golden.detector import Detector, Engine
 from ..golden.events import SCORE_FRACTION
 from ..golden.model import Model
 from .augment import random_rotation
-from .folds import wearer_folds
+from .folds import FOLDS, set_folds, wearer_folds
 from .methods import Method, report_of
 from .scoring.metrics import Figures, summarise
 from .scoring.outcomes import TOLERANCE_S, Outcome, run_trial
@@ -61,7 +61,8 @@ def cross_validate(
     dataset: Dataset,
     method: Method,
     *,
-    folds: int = 5,
+    folds: int = FOLDS,
+    leave_out: str | None = None,
     threshold: float | None = None,
     engine: Callable[[Model], Engine] = Detector,
     tolerance_s: float = TOLERANCE_S,
@@ -69,21 +70,27 @@ def cross_validate(
     seed: int = 0,
     progress: Progress = quiet,
 ) -> Figures:
-    """The figures of a method, each recording judged by a model that never saw its wearer."""
+    """The figures of a method, each recording judged by a model that never saw its wearer.
+
+    With `leave_out`, a fold is a whole data set: the one of that name, or for "set" each in turn.
+    """
     _check(tolerance_s, seed)
     method.check_ready()
-    split = wearer_folds(dataset.trials, folds, seed)
-    prepared = prepare(dataset, method, seed, lambda done, total: progress(done, 2 * total))
+    trials = dataset.trials
+    split = set_folds(trials, leave_out) if leave_out else wearer_folds(trials, folds, seed)
+    judged = {wearer for fold in split for wearer in fold}
+    steps = len(trials) + sum(trial.wearer in judged for trial in trials)
+    prepared = prepare(dataset, method, seed, lambda done, _: progress(done, steps))
     outcomes = []
-    for model, trials in fold_models(dataset, method, prepared, split, seed):
+    for model, unseen in fold_models(dataset, method, prepared, split, seed):
         running = engine(model if threshold is None else model.with_threshold(threshold))
-        for trial in trials:
+        for trial in unseen:
             outcomes.append(
                 run_trial(running, turned(trial, seed) if rotate else trial, tolerance_s)
             )
-            progress(len(prepared) + len(outcomes), 2 * len(prepared))
+            progress(len(prepared) + len(outcomes), steps)
     outcomes.sort(key=lambda outcome: outcome.trial.name)
-    details = {"folds": split, "seed": seed, "settings": asdict(method)}
+    details = {"folds": split, "leave_out": leave_out, "seed": seed, "settings": asdict(method)}
     return _report(dataset, outcomes, running, rotate, details)
 
 
@@ -108,10 +115,19 @@ def _check(tolerance_s: float, seed: int) -> None:
 
 
 def _seen_wearers(dataset: Dataset, model: Model) -> list[str]:
-    trained = model.training.get("wearers")
-    if model.training.get("dataset") != dataset.name or not isinstance(trained, list):
+    trained, source = model.training.get("wearers"), model.training.get("dataset")
+    if not isinstance(trained, list):
         return []
-    return [wearer for wearer in dataset.wearers if wearer in trained]
+    # Only a wearer of several joined sets has the set in their name.
+    known = {name for each in trained for name in (str(each), f"{source}/{each}")}
+    return sorted(
+        {
+            trial.wearer
+            for trial in dataset
+            if f"{dataset.name}/{trial.wearer}" in known
+            or (trial.wearer in known and trial.wearer.startswith(f"{trial.set}/"))
+        }
+    )
 
 
 def _report(
@@ -128,7 +144,7 @@ def _report(
     return {
         "engine": getattr(engine, "name", None),  # A program's own engine may have no name.
         "dataset": dataset.name,
-        "wearers": len(dataset.wearers) if dataset.wearers_known else None,
+        "wearers": len({o.trial.wearer for o in outcomes}) if dataset.wearers_known else None,
         "method": engine.model.method,
         "threshold": engine.model.threshold / 2**SCORE_FRACTION,
         "tolerance_s": outcomes[0].tolerance_s,

@@ -39,7 +39,7 @@ def analyze(
 
         check_plot(plot, 1)
         check_writable(plot)
-    dataset = read_dataset(path, ReadOptions(rate=rate, units=units, columns=columns))
+    dataset = read_dataset([path], ReadOptions(rate=rate, units=units, columns=columns))
     with progress("analysing") as report:
         figures = analyse(dataset, recordings=recordings, seed=seed, progress=report)
     if as_json:

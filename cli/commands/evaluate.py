@@ -11,7 +11,7 @@ from ...base.files import check_writable
 from ..options.common import AsJson, DesignName, EngineName
 from ..options.datasets import (
     METHOD_HELP,
-    DatasetArgument,
+    DatasetsArgument,
     SeedOption,
     WearersOption,
     WithoutOption,
@@ -22,7 +22,7 @@ from ..printing.console import note, print_json, progress
 
 
 def evaluate(
-    path: DatasetArgument,
+    paths: DatasetsArgument,
     model_name: Annotated[
         str | None,
         typer.Option("--model", help="Score this model file or shipped model.  [default: default]"),
@@ -31,7 +31,18 @@ def evaluate(
         str | None, typer.Option("--method", help=f"Cross-validate this method: {METHOD_HELP}")
     ] = None,
     folds: Annotated[
-        int | None, typer.Option(metavar="K", help="Folds of wearers, for --method.  [default: 5]")
+        int | None,
+        typer.Option(
+            metavar="K", help="Folds of wearers, for --method.  [default: 5, or one a wearer]"
+        ),
+    ] = None,
+    leave_out: Annotated[
+        str | None,
+        typer.Option(
+            metavar="set|NAME",
+            help="Cross-validate by data set: judge each set, or the one named, with a model "
+            "trained on the others.",
+        ),
     ] = None,
     threshold: Annotated[
         float | None,
@@ -66,15 +77,22 @@ def evaluate(
     columns: ColumnsOption = None,
     as_json: AsJson = False,
 ) -> None:
-    """Score a model on a data set, or cross-validate a method by wearer."""
+    """Score a model on data sets, or cross-validate a method."""
     from ...data import ReadOptions
     from ...detect.engines import open_engine
     from ...golden.model import load_model
     from ...hdl.design import Design
     from ...learn import evaluation
+    from ...learn.folds import FOLDS
     from ...learn.methods import parse_method, report_of
     from ..printing.scorecard import headline, print_scorecard
 
+    if leave_out is not None:
+        if model_name is not None or folds is not None:
+            raise InputError(
+                "--leave-out trains a --method on whole sets; drop --model and --folds"
+            )
+        method_name = method_name or "default"
     if method_name is not None and model_name is not None:
         raise InputError("give --model to score a model or --method to cross-validate, not both")
     if method_name is None and folds is not None:
@@ -101,12 +119,14 @@ def evaluate(
         run = partial(
             evaluation.cross_validate,
             method=method,
-            folds=5 if folds is None else folds,
+            leave_out=leave_out,
             threshold=threshold,
         )
 
     options = ReadOptions(rate=rate, units=units, columns=columns, gyroscope=gyroscope)
-    dataset = read_dataset(path, options, wearers, without)
+    dataset = read_dataset(paths, options, wearers, without)
+    if method_name is not None:
+        run = partial(run, folds=min(FOLDS, len(dataset.wearers)) if folds is None else folds)
     if plot:
         check_writable(plot)  # Only now are all the inputs known.
     with progress("scoring" if method_name is None else "cross-validating") as report:

@@ -10,7 +10,7 @@ from ...base.files import check_writable
 from ..options.common import AsJson
 from ..options.datasets import (
     METHOD_HELP,
-    DatasetArgument,
+    DatasetsArgument,
     SeedOption,
     WearersOption,
     WithoutOption,
@@ -21,7 +21,7 @@ from ..printing.console import print_json, progress
 
 
 def train(
-    path: DatasetArgument,
+    paths: DatasetsArgument,
     output: Annotated[
         Path, typer.Option("--output", "-o", metavar="FILE", help="The model file to write.")
     ],
@@ -42,7 +42,7 @@ def train(
     columns: ColumnsOption = None,
     as_json: AsJson = False,
 ) -> None:
-    """Train a model on every recording of a data set."""
+    """Train a model on every recording of one or more data sets."""
     from ...base.errors import printable
     from ...data import ReadOptions
     from ...golden.model import save_model
@@ -63,7 +63,7 @@ def train(
     if resumable:
         check_writable(state)
     options = ReadOptions(rate=rate, units=units, columns=columns, gyroscope=method.gyroscope)
-    dataset = read_dataset(path, options, wearers, without)
+    dataset = read_dataset(paths, options, wearers, without)
     check_writable(output, *[state] * resumable)  # Only now are all the inputs known.
     with progress("training") as report:
         model = training.train(dataset, method, seed=seed, progress=report, checkpoint=state)

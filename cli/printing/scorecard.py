@@ -17,7 +17,9 @@ def headline(figures: Figures) -> str:
     details = [f"{figures['falls'] + figures['activities']:,} recordings"]
     if figures["wearers"]:
         details.append(f"{figures['wearers']} wearer{'s' * (figures['wearers'] > 1)}")
-    if "folds" in figures:
+    if figures.get("leave_out"):
+        details.append(f"leaving out {' or '.join(figures['by_set'])}")
+    elif "folds" in figures:
         unit = "wearer" if figures["wearers"] else "recording"
         details.append(f"{len(figures['folds'])} folds by {unit}")
     if figures["rotated"]:
@@ -32,7 +34,11 @@ def print_scorecard(figures: Figures) -> None:
         groups = figures[f"by_{key}"]
         if len(groups) > 1 and (key != "wearer" or figures["wearers"]):
             console.print(_group_table(key.replace("_", " "), groups), "")
-    for line in [*_mistakes(figures["mistakes"]), headline(figures), *_summary(figures)]:
+    lines = _mistakes(figures["mistakes"])
+    if len(figures["by_set"]) > 1:
+        for name, each in figures["by_set"].items():
+            lines += [printable(name), *_aligned(_rates(each)), ""]
+    for line in [*lines, headline(figures), *_aligned(_rates(figures) | _details(figures))]:
         console.print(line, soft_wrap=True)
     for part in report_of(figures["method"]).text(figures):
         console.print(part, soft_wrap=isinstance(part, str))
@@ -69,7 +75,7 @@ def _mistakes(mistakes: list[Figures]) -> list[str]:
     return [*lines, ""] if lines else []
 
 
-def _summary(figures: Figures) -> list[str]:
+def _rates(figures: Figures) -> dict[str, str]:
     def rate(key: str, form: str, counts: str) -> str:
         if figures[key] is None:
             return "none to judge"
@@ -86,8 +92,15 @@ def _summary(figures: Figures) -> list[str]:
             ".2f",
             f"{figures['false_alarms']:,} in {figures['activity_hours']:.2f} h",
         ),
-        "other events around falls": f"{figures['stray_events']:,}",
+        "false alarms a day": spelt(figures["false_alarms_per_day"], ".1f"),
     }
+    if told := figures["outcome"]:
+        rows["outcome right"] = f"{told['accuracy']:.2%} ({_of(told['right'], told['falls'])})"
+    return rows
+
+
+def _details(figures: Figures) -> dict[str, str]:
+    rows = {"other events around falls": f"{figures['stray_events']:,}"}
     if delay := figures["delay_s"]:
         rows["impact to alarm"] = (
             f"median {delay['median']:.2f} s, 95% within {delay['p95']:.2f} s, "
@@ -102,6 +115,10 @@ def _summary(figures: Figures) -> list[str]:
     rows["judged with"] = f"threshold {figures['threshold']:g}, engine {figures['engine']}"
     if figures["skipped"]:
         rows["unreadable and left out"] = f"{len(figures['skipped']):,} of the files"
+    return rows
+
+
+def _aligned(rows: dict[str, str]) -> list[str]:
     return [f"  {label:<27}{text}" for label, text in rows.items()]
 
 

@@ -3,7 +3,7 @@
 A share with nothing to count, such as the sensitivity on a set with no falls, is None.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import Any
 
@@ -35,6 +35,7 @@ def recording_figures(outcomes: Sequence[Outcome]) -> Figures:
         "sensitivity": _share(found, len(falls)),
         "specificity": _share(quiet, len(daily)),
         "false_alarms_per_hour": _share(alarms, hours),
+        "false_alarms_per_day": _share(24 * alarms, hours),
         "falls": len(falls),
         "falls_found": found,
         "activities": len(daily),
@@ -76,6 +77,24 @@ def delay_figures(outcomes: Sequence[Outcome]) -> Figures | None:
         return None
     quantiles = np.quantile(delays, [0, 0.5, 0.95, 1]).tolist()
     return dict(zip(("min", "median", "p95", "max"), quantiles, strict=True))
+
+
+def aftermath_figures(outcomes: Sequence[Outcome]) -> Figures | None:
+    """`outcome` against the truth, over the falls that were found and whose set tells it."""
+    told = [o for o in outcomes if o.found and o.trial.recovers is not None]
+    if not told:
+        return None
+    pairs = Counter(("recovered" if o.trial.recovers else "down", o.aftermath) for o in told)
+    right = pairs["down", "down"] + pairs["recovered", "recovered"]
+    return {
+        "accuracy": right / len(told),
+        "falls": len(told),
+        "right": right,
+        **{
+            truth: {said: pairs[truth, said] for said in ("down", "recovered", "unknown")}
+            for truth in ("down", "recovered")
+        },
+    }
 
 
 def intervals(outcomes: Sequence[Outcome]) -> Figures:
@@ -121,6 +140,7 @@ def mistakes(outcomes: Sequence[Outcome]) -> list[Figures]:
     return [
         {
             "recording": outcome.trial.name,
+            "set": outcome.trial.set,
             "impact_s": outcome.trial.impact_s,
             "events_s": outcome.events[:, 0].tolist(),
             "top_score": outcome.top_score / 2**SCORE_FRACTION if len(outcome.scores) else None,
@@ -139,9 +159,12 @@ def summarise(outcomes: Sequence[Outcome], *, every_window: bool = True) -> Figu
             "windows": window_figures(group) if every_window else None,
         }
 
+    def in_full(group: Sequence[Outcome]) -> Figures:
+        return figures(group) | {"intervals": intervals(group), "outcome": aftermath_figures(group)}
+
     return {
-        **figures(outcomes),
-        "intervals": intervals(outcomes),
+        **in_full(outcomes),
+        "by_set": {name: in_full(group) for name, group in grouped(outcomes, "set").items()},
         **{
             f"by_{key}": {name: figures(group) for name, group in grouped(outcomes, key).items()}
             for key in GROUPS
@@ -152,9 +175,12 @@ def summarise(outcomes: Sequence[Outcome], *, every_window: bool = True) -> Figu
 
 
 def grouped(outcomes: Sequence[Outcome], key: str) -> dict[str, list[Outcome]]:
+    """Two sets may use one name for different activities, so those are then `SET/ACTIVITY`."""
     groups = defaultdict(list)
+    qualified = key == "activity" and len({outcome.trial.set for outcome in outcomes}) > 1
     for outcome in outcomes:
-        groups[getattr(outcome.trial, key)].append(outcome)
+        name = getattr(outcome.trial, key)
+        groups[f"{outcome.trial.set}/{name}" if qualified else name].append(outcome)
     return dict(sorted(groups.items()))
 
 

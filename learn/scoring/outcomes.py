@@ -8,7 +8,9 @@ import numpy as np
 from ...data import Trial
 from ...golden.detector import Engine, seconds
 from ...golden.events import PRE_FALL, Decisions, EventLogic
+from ...golden.formats import SENSOR_RATE_HZ
 from ...golden.model import Model
+from ...golden.outcome import WORDS, OutcomeEvent
 
 TOLERANCE_S = 2.0
 """An event finds a fall only if its time is this near the impact."""
@@ -29,6 +31,15 @@ class Outcome:
     tolerance_s: float = TOLERANCE_S
     warnings_s: np.ndarray = field(default_factory=lambda: np.empty(0))
     """The times of the pre-falls, if the model gives any."""
+    aftermaths: tuple[tuple[float, str], ...] = ()
+    """In order, each fall's time with what happened next: "down" or "recovered"."""
+
+    @property
+    def aftermath(self) -> str:
+        """What `detect` gives as the outcome of the event that found the fall."""
+        near = [at for at, _ in self.events if abs(at - self.trial.impact_s) <= self.tolerance_s]
+        said = [word for at, word in self.aftermaths if near and abs(at - near[0]) < 0.01]
+        return said[-1] if said else "unknown"
 
     @cached_property
     def delay_s(self) -> float | None:
@@ -79,16 +90,31 @@ class Outcome:
 
 def run_trial(engine: Engine, trial: Trial, tolerance_s: float = TOLERANCE_S) -> Outcome:
     model = engine.model
-    decisions, rows, warnings = [], [], []
+    decisions, rows, warnings, aftermaths = [], [], [], []
+    # A program's own engine may know nothing of outcomes, and only falls have one to judge.
+    run = getattr(engine, "follow", engine.run) if trial.is_fall else engine.run
     for segment in trial.segments:
-        steps = list(engine.run([segment.columns(model.classifier.channels)]))
+        steps = []
+        for step in run([segment.columns(model.classifier.channels)]):
+            if not isinstance(step, OutcomeEvent):
+                steps.append(step)
+            elif step.decided < len(segment.samples):
+                aftermaths.append(
+                    (segment.start_s + step.impact / SENSOR_RATE_HZ, WORDS[step.kind])
+                )
         decisions.append(_joined([step.decisions for step in steps]))
         ticks = [e[1:3] for step in steps for e in step.events if e.kind == model.rules[0].kind]
         rows.append(_times(model, segment.start_s, ticks))
         early = [e.tick for step in steps for e in step.events if e.kind == PRE_FALL]
         warnings.append(segment.start_s + seconds(model, early))
     return Outcome(
-        trial, model, tuple(decisions), np.concatenate(rows), tolerance_s, np.concatenate(warnings)
+        trial,
+        model,
+        tuple(decisions),
+        np.concatenate(rows),
+        tolerance_s,
+        np.concatenate(warnings),
+        tuple(aftermaths),
     )
 
 

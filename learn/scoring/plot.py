@@ -51,7 +51,7 @@ def _draw_curve(axes: Axes, report: Figures) -> None:
     points = [p for p in points if p["threshold"] >= min(best["threshold"], report["threshold"])]
     rates = [point["false_alarms_per_hour"] for point in points]
     found = [100 * point["sensitivity"] for point in points]
-    axes.plot(rates, found, color=_INK, marker=".")
+    axes.plot(rates, found, color=_INK, marker=".", label="other thresholds, as labelled")
 
     rate, share = report["false_alarms_per_hour"], 100 * report["sensitivity"]
     across = np.array(report["intervals"]["false_alarms_per_hour"])
@@ -73,7 +73,19 @@ def _draw_curve(axes: Axes, report: Figures) -> None:
     span = max(100 - max(min(found[int(np.argmin(rates))], up[0]), 0), 1)
     axes.set_xlim(-one / 4, 2 * max(*rates, across[1]))
     axes.set_ylim(100 - 1.1 * span, 100 + 0.05 * span)
+    _label_thresholds(axes, points)
     axes.set_xlabel("false alarms an hour")
     axes.set_ylabel("falls found (%)")
     axes.grid(alpha=0.3)
     axes.legend(loc="lower right")
+
+
+def _label_thresholds(axes: Axes, points: list[Figures]) -> None:
+    """As many as fit without overlapping. The axes' scales and limits must be set."""
+    to_axes, last = axes.transData + axes.transAxes.inverted(), np.full(2, np.inf)
+    for point in points:
+        place = point["false_alarms_per_hour"], 100 * point["sensitivity"]
+        spot = to_axes.transform(place)
+        if np.all((spot >= 0) & (spot <= 1)) and np.any(np.abs(spot - last) > (0.09, 0.07)):
+            last, text = spot, f"{point['threshold']:.1f}"
+            axes.annotate(text, place, (5, -11), textcoords="offset points", size=8, color=_INK)

@@ -54,7 +54,9 @@ def test_a_users_set_of_daily_activities_with_odd_names(folder, tmp_path, capsys
     [
         (["evaluate", "--model", "default", "--method", "default"], "not both"),
         (["evaluate", "--folds", "3"], "add --method"),
-        (["evaluate", "--method", "threshold"], "--folds must be from 2 to 4"),
+        (["evaluate", "--method", "threshold", "--folds", "5"], "--folds must be from 2 to 4"),
+        (["evaluate", "--leave-out", "set"], "needs two data sets"),
+        (["evaluate", "--leave-out", "set", "--model", "default"], "drop --model"),
         (["evaluate", "--model", "absent.json"], "no such model file"),
         (["evaluate", "--engine", "fpga"], "no engine 'fpga'"),
         (["evaluate", "--plot", "figures.bmp"], ".png, .svg or .pdf"),

@@ -81,7 +81,9 @@ def test_no_fold_is_fitted_on_a_wearer_that_it_judges(dataset):
 
 
 def test_folds_share_out_the_wearers_who_fall():
-    trials = [SimpleNamespace(wearer=f"w{n}", is_fall=n < 5, age_group="young") for n in range(15)]
+    trials = [
+        SimpleNamespace(set="", wearer=f"w{n}", is_fall=n < 5, age_group="young") for n in range(15)
+    ]
     for seed in range(5):
         folds = wearer_folds(trials, 5, seed)
         assert sorted(w for fold in folds for w in fold) == sorted(t.wearer for t in trials)

@@ -14,7 +14,7 @@ from ....golden.events import PRE_FALL, SCORE_FRACTION, Decisions, EventLogic, E
 from ....golden.formats import SENSOR_RATE_HZ
 from ....golden.methods.pre_impact import Ensemble
 from ....golden.methods.pre_impact_layers import BLOCK, CLASSES, STEP, WARNING
-from ...scoring.metrics import Figures
+from ...scoring.metrics import Figures, grouped
 from ...scoring.outcomes import Outcome
 from .labels import UNKNOWN, block_classes, stretches
 
@@ -75,16 +75,15 @@ def all_figures(
         "threshold": _real(rules),
         **warning_figures(trials, warnings),
         "leads_ms": sorted(leads[leads > 0].tolist()),
-        "by_activity": {},
         "curve": [],
         "classes": None,
         "classes_with_late_alerts": None,
     }
-    for activity in sorted({trial.activity for trial in trials}):
-        rows = [row for row, trial in enumerate(trials) if trial.activity == activity]
-        figures["by_activity"][activity] = warning_figures(
-            [trials[row] for row in rows], [warnings[row] for row in rows]
-        )
+    for key in ("activity", "set"):
+        figures[f"by_{key}"] = {
+            name: warning_figures([o.trial for o in group], [o.warnings_s for o in group])
+            for name, group in grouped(outcomes, key).items()
+        }
     if exact is None:
         return figures
 

@@ -7,11 +7,14 @@ from rich import box
 from rich.console import RenderableType
 from rich.table import Table
 
+from ....base.errors import printable
 from ....base.progress import Progress
 from ...scoring.metrics import Figures, spelt
 from ...scoring.outcomes import Outcome
 from ..report import Report
 from .figures import IN_TIME_MS, PAPER, all_figures
+
+_TITLES = ("warned in time", "median lead", "without trigger", "triggers/h")
 
 
 class WarningReport(Report):
@@ -41,10 +44,15 @@ def _text(figures: Figures) -> Iterator[RenderableType]:
         rates = [f"{key} {' / '.join(spelt(each[key], '.3f') for each in late)}" for key in PAPER]
         yield "\nif the alert labels after an impact count as pre-fall too"
         yield f"  {', '.join(rates)}"
-    if figures["curve"]:
-        titles = ("pre-fall threshold", "warned in time", "median lead", "without trigger")
+    if len(figures["by_set"]) > 1:
         yield ""
-        yield _table((*titles, "triggers/h"), map(_curve_row, figures["curve"]))
+        yield _table(
+            ("set", *_TITLES), (_row(printable(n), f) for n, f in figures["by_set"].items())
+        )
+    if figures["curve"]:
+        yield ""
+        points = (_row(f"{point['threshold']:g}", point) for point in figures["curve"])
+        yield _table(("pre-fall threshold", *_TITLES), points)
 
     yield f"\npre-fall events at the threshold {figures['threshold']:g}"
     rows = {}
@@ -87,9 +95,9 @@ def _class_row(item: tuple[str, Figures]) -> list[str]:
     return [name, f"{each['blocks']:,}", *beside, *rest]
 
 
-def _curve_row(point: Figures) -> list[str]:
+def _row(name: str, point: Figures) -> list[str]:
     return [
-        f"{point['threshold']:g}",
+        name,
         spelt(point["warned_in_time"], ".1%"),
         f"{point['lead_ms']['median']:.0f} ms" if point["lead_ms"] else "-",
         spelt(point["without_trigger"], ".1%"),

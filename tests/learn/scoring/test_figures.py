@@ -5,6 +5,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from fallcore.data import Chunk
 from fallcore.golden.detector import Step
 from fallcore.golden.events import Decisions, EventLogic
 from fallcore.golden.model import load_model
@@ -29,7 +30,9 @@ def outcome(scores, impact_s=None, wearer="a", start_s=0.0):
         is_fall=impact_s is not None,
         impact_s=impact_s,
         duration_s=360,
-        segments=[SimpleNamespace(samples=None, start_s=start_s)],
+        set="scripted",
+        recovers=None,
+        segments=[Chunk(np.empty((0, 3)), start_s)],
     )
     return run_trial(SimpleNamespace(model=MODEL, run=lambda chunks: [step]), trial)
 
