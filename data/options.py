@@ -5,12 +5,13 @@ import re
 from dataclasses import dataclass
 
 from ..base.errors import InputError
-from .files.source import plain
+from .files.encoding import plain
 from .text.names import split_unit
 
 FASTEST_HZ = 30_000
 PER_G = {"g": 1.0, "m/s²": 9.80665, "mg": 1000.0}
 PER_DPS = {"deg/s": 1.0, "rad/s": math.pi / 180}
+_OFFSET = r"[-+]?([0-9]{1,10}(\.[0-9]*)?|\.[0-9]+)"
 
 
 @dataclass(frozen=True)
@@ -23,15 +24,19 @@ class Unit:
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
-    """The first three are `--rate`, `--units` and `--columns`; the others are a model's needs.
+    """The options of the command line, and two needs of a model: `gyroscope` and `min_rate_hz`.
 
     `units` is g, mg, m/s2 or the raw counts in one g; the gyroscope's may follow a comma.
+    `offset` is the accelerometer's reading at 0 g: one number, or X,Y,Z.
     `columns` is X,Y,Z or TIME,X,Y,Z, by name or by number from 1; the gyroscope's may follow.
+    `sheet` names one of a workbook's sheets, a MATLAB or NumPy file's variables, or a zip's files.
     """
 
     rate: float | None = None
     units: str | None = None
+    offset: str | float | None = None
     columns: str | None = None
+    sheet: str | None = None
     gyroscope: bool = False
     min_rate_hz: float = 15
 
@@ -48,9 +53,21 @@ class ReadOptions:
                 f"gyroscope's three, if needed), not '{self.columns}'"
             )
         self.given_units()
+        self.offsets()
 
     def column_names(self) -> list[str]:
         return [name.strip(" \"'") for name in plain(self.columns or "").split(",")]
+
+    def offsets(self) -> tuple[float, ...]:
+        """The reading at 0 g of x, y and z."""
+        text = "0" if self.offset is None else plain(str(self.offset))
+        parts = [part.strip() for part in text.split(",")]
+        if len(parts) not in (1, 3) or not all(re.fullmatch(_OFFSET, part) for part in parts):
+            raise InputError(
+                "--offset takes the reading at 0 g, such as 512, or one for each axis as X,Y,Z, "
+                f"not '{self.offset}'"
+            )
+        return tuple(map(float, parts)) * (3 // len(parts))
 
     def given_units(self) -> tuple[Unit | None, Unit | None]:
         """The accelerometer's and the gyroscope's."""

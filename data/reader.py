@@ -1,18 +1,22 @@
 """Opening a recording, to stream it or to load it whole."""
 
+import io
 import logging
 import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from itertools import groupby
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
 from ..base.errors import InputError
-from .files.source import Block, Source
+from .files.source import Source, naming_damage
 from .options import ReadOptions
-from .stream import Chunk, Recording
+from .stream import Calendar, Chunk, Recording
+
+if TYPE_CHECKING:
+    from .tables.rows import Rows
 
 Progress = Callable[[float, float], None]
 
@@ -42,8 +46,8 @@ class Segment:
 class RecordingReader:
     """Gives a file's chunks, once, in constant memory. Made by `open_recording`.
 
-    `rate_hz`, `duration_s`, `summary` and `warnings` are final when the chunks have run out. The
-    last two are then logged, unless the reader is `quiet`.
+    The properties are those of a `Recording`, and are final when the chunks have run out. The
+    summary, the guesses and the warnings are then logged, unless the reader is `quiet`.
     """
 
     def __init__(
@@ -55,12 +59,20 @@ class RecordingReader:
         *,
         quiet: bool = False,
     ) -> None:
-        from .formats.table import Pipeline  # Only now is Arrow worth its import.
+        # Only now is Arrow worth its import.
+        from .formats.arrays import arrays_signal
+        from .formats.registry import open_signal
+        from .pipeline import Pipeline
 
         self.name, self._source, self._progress, self._quiet = name, source, progress, quiet
         try:
-            with _blaming(name):
-                self._pipeline = Pipeline(source.member or name, self._blocks(), options)
+            # Damaged values overflow in the statistics by which the file is judged.
+            with _blaming(name), np.errstate(all="ignore"):
+                if isinstance(source, _ArraySource):
+                    self._signal = arrays_signal(source, name, {"": source.array}, options)
+                else:
+                    self._signal = open_signal(source, name, options)
+                self._pipeline = Pipeline(self._signal, self._batches(), options)
         except BaseException:
             self.close()
             raise
@@ -82,6 +94,18 @@ class RecordingReader:
     @property
     def warnings(self) -> list[str]:
         return self._pipeline.warnings()
+
+    @property
+    def guesses(self) -> list[str]:
+        return self._pipeline.guesses()
+
+    @property
+    def calendar(self) -> Calendar | None:
+        return self._pipeline.calendar
+
+    @property
+    def idle_sleep(self) -> bool:
+        return self._signal.idle_sleep
 
     def __iter__(self) -> Iterator[Chunk]:
         return self._chunks
@@ -110,6 +134,9 @@ class RecordingReader:
             duration_s=self.duration_s,
             summary=self.summary,
             warnings=tuple(self.warnings),
+            guesses=tuple(self.guesses),
+            calendar=self.calendar,
+            idle_sleep=self.idle_sleep,
         )
 
     def close(self) -> None:
@@ -121,19 +148,28 @@ class RecordingReader:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def _blocks(self) -> Iterator[Block]:
-        for block in self._source.blocks():
-            if self._progress:
-                self._progress(self._source.done, self._source.size)
-            yield block
+    def _batches(self) -> Iterator["Rows"]:
+        with naming_damage():
+            for rows in self._signal.batches():
+                if self._progress:
+                    self._progress(self._source.done, self._source.size)
+                yield rows
 
     def _read(self) -> Iterator[Chunk]:
         with _blaming(self.name):
             yield from self._pipeline.chunks()
         if not self._quiet:
             log.info("%s: %s", self.name, self.summary)
+            if guesses := self.guesses:
+                log.info("%s: guessed that %s", self.name, "; ".join(guesses))
             for warning in self.warnings:
                 log.warning("warning: %s: %s", self.name, warning)
+
+
+class _ArraySource(Source):
+    def __init__(self, array: np.ndarray) -> None:
+        super().__init__(io.BytesIO(), 0)
+        self.array = array
 
 
 @contextmanager
@@ -149,7 +185,7 @@ def open_recording(
     options: ReadOptions | None = None,
     progress: Progress | None = None,
 ) -> RecordingReader:
-    """Open a file, or standard input as "-". `progress` counts bytes; a pipe's total is 0.
+    """Open a file, or standard input as "-". `progress` has a total of 0 for a pipe.
 
     Opening and reading both raise InputError, with one line that gives the cause and the cure.
     """
@@ -157,6 +193,13 @@ def open_recording(
     with _blaming(name):
         source = Source.open(path)
     return RecordingReader(name, source, options or ReadOptions(), progress)
+
+
+def open_array(
+    array: np.ndarray, options: ReadOptions, progress: Progress | None = None, name: str = "samples"
+) -> RecordingReader:
+    """Read an array in any rate and unit, just as if it were an .npy file."""
+    return RecordingReader(name, _ArraySource(array), options, progress)
 
 
 def read_recording(path: str | os.PathLike[str], options: ReadOptions | None = None) -> Recording:

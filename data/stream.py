@@ -5,6 +5,7 @@ It is what the device's own sensor delivers: three int16 axes at 200 Hz and 256 
 
 import os
 from dataclasses import dataclass
+from datetime import datetime, timedelta
 from functools import cached_property
 
 import numpy as np
@@ -46,11 +47,31 @@ class Chunk:
         return np.hstack([self.samples, self.gyroscope])
 
 
+@dataclass(frozen=True)
+class Calendar:
+    """The file's own date and time. `start` is its first sample's, with a zone if it states one.
+
+    Each of `restarts` is a time in the recording, and the seconds by which its clock was set back.
+    """
+
+    start: datetime
+    restarts: tuple[tuple[float, float], ...] = ()
+
+    def at(self, time_s: float) -> datetime | None:
+        """The date and time, `time_s` after the first sample; None beyond the year 9999."""
+        behind_s = sum(back_s for at_s, back_s in self.restarts if at_s <= time_s + 1e-6)
+        try:
+            return self.start + timedelta(seconds=round(time_s - behind_s, 3))
+        except OverflowError:
+            return None
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Recording:
     """A whole recording in memory, one segment for each stretch without a gap.
 
-    `rate_hz` and `duration_s` are the file's own, not the stream's.
+    `rate_hz` and `duration_s` are the file's own, not the stream's. `guesses` are what the reader
+    had to assume. With `idle_sleep`, the gaps are times in which the logger lay still.
     """
 
     segments: tuple[Chunk, ...]
@@ -58,6 +79,9 @@ class Recording:
     duration_s: float
     summary: str = ""
     warnings: tuple[str, ...] = ()
+    guesses: tuple[str, ...] = ()
+    calendar: Calendar | None = None
+    idle_sleep: bool = False
 
     @cached_property
     def samples(self) -> np.ndarray:

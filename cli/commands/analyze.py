@@ -11,7 +11,7 @@ from ...base.errors import printable
 from ...base.files import check_writable
 from ..options.common import AsJson
 from ..options.datasets import DatasetArgument, SeedOption, read_dataset
-from ..options.reading import ColumnsOption, RateOption, UnitsOption
+from ..options.reading import ColumnsOption, OffsetOption, RateOption, SheetOption, UnitsOption
 from ..printing.console import note, print_json, progress, stdout
 
 
@@ -27,7 +27,9 @@ def analyze(
     ] = None,
     rate: RateOption = None,
     units: UnitsOption = None,
+    offset: OffsetOption = None,
     columns: ColumnsOption = None,
+    sheet: SheetOption = None,
     as_json: AsJson = False,
 ) -> None:
     """Test each activity for stationarity, and estimate its fractal dimension."""
@@ -39,7 +41,9 @@ def analyze(
 
         check_plot(plot, 1)
         check_writable(plot)
-    dataset = read_dataset([path], ReadOptions(rate=rate, units=units, columns=columns))
+    dataset = read_dataset(
+        [path], ReadOptions(rate=rate, units=units, offset=offset, columns=columns, sheet=sheet)
+    )
     with progress("analysing") as report:
         figures = analyse(dataset, recordings=recordings, seed=seed, progress=report)
     if as_json:

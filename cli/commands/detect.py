@@ -8,7 +8,7 @@ import typer
 from ...base.errors import InputError, printable
 from ...base.files import check_writable, note_inputs
 from ..options.common import AsJson, DesignName, EngineName, ModelName
-from ..options.reading import ColumnsOption, RateOption, UnitsOption
+from ..options.reading import ColumnsOption, OffsetOption, RateOption, SheetOption, UnitsOption
 from ..printing.console import note, print_json, progress
 
 
@@ -33,7 +33,9 @@ def detect(
     ] = None,
     rate: RateOption = None,
     units: UnitsOption = None,
+    offset: OffsetOption = None,
     columns: ColumnsOption = None,
+    sheet: SheetOption = None,
     as_json: AsJson = False,
 ) -> None:
     """Find the falls in recordings of a waist-worn accelerometer."""
@@ -42,7 +44,7 @@ def detect(
     from ...detect.trace import Trace
 
     engine = prepare_engine(model_name, engine_name, design, threshold)
-    options = ReadOptions(rate=rate, units=units, columns=columns)
+    options = ReadOptions(rate=rate, units=units, offset=offset, columns=columns, sheet=sheet)
     if plot:
         from ...detect.plot import Sheet, check_plot, save_plot
 

@@ -17,7 +17,7 @@ from ..options.datasets import (
     WithoutOption,
     read_dataset,
 )
-from ..options.reading import ColumnsOption, RateOption, UnitsOption
+from ..options.reading import ColumnsOption, OffsetOption, RateOption, SheetOption, UnitsOption
 from ..printing.console import note, print_json, progress
 
 
@@ -74,7 +74,9 @@ def evaluate(
     ] = None,
     rate: RateOption = None,
     units: UnitsOption = None,
+    offset: OffsetOption = None,
     columns: ColumnsOption = None,
+    sheet: SheetOption = None,
     as_json: AsJson = False,
 ) -> None:
     """Score a model on data sets, or cross-validate a method."""
@@ -123,7 +125,9 @@ def evaluate(
             threshold=threshold,
         )
 
-    options = ReadOptions(rate=rate, units=units, columns=columns, gyroscope=gyroscope)
+    options = ReadOptions(
+        rate=rate, units=units, offset=offset, columns=columns, sheet=sheet, gyroscope=gyroscope
+    )
     dataset = read_dataset(paths, options, wearers, without)
     if method_name is not None:
         run = partial(run, folds=min(FOLDS, len(dataset.wearers)) if folds is None else folds)

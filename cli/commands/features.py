@@ -14,7 +14,7 @@ import typer
 from ...base.errors import printable
 from ...base.files import note_inputs, replacing
 from ..options.common import AsJson, DesignName
-from ..options.reading import ColumnsOption, RateOption, UnitsOption
+from ..options.reading import ColumnsOption, OffsetOption, RateOption, SheetOption, UnitsOption
 from ..printing.console import note, progress
 
 if TYPE_CHECKING:
@@ -35,7 +35,9 @@ def features(
     ] = None,
     rate: RateOption = None,
     units: UnitsOption = None,
+    offset: OffsetOption = None,
     columns: ColumnsOption = None,
+    sheet: SheetOption = None,
     as_json: AsJson = False,
 ) -> None:
     """Print the features of each sliding window as CSV: 4 s windows, one every 2 s."""
@@ -44,7 +46,7 @@ def features(
     from ...hdl.design import Design
 
     chain = open_chain(engine, Design.parse(design))
-    options = ReadOptions(rate=rate, units=units, columns=columns)
+    options = ReadOptions(rate=rate, units=units, offset=offset, columns=columns, sheet=sheet)
     note_inputs(file)
     names = ("start_s", *chain.formats.names)
     with (

@@ -16,7 +16,7 @@ from ..options.datasets import (
     WithoutOption,
     read_dataset,
 )
-from ..options.reading import ColumnsOption, RateOption, UnitsOption
+from ..options.reading import ColumnsOption, OffsetOption, RateOption, SheetOption, UnitsOption
 from ..printing.console import print_json, progress
 
 
@@ -39,7 +39,9 @@ def train(
     ] = None,
     rate: RateOption = None,
     units: UnitsOption = None,
+    offset: OffsetOption = None,
     columns: ColumnsOption = None,
+    sheet: SheetOption = None,
     as_json: AsJson = False,
 ) -> None:
     """Train a model on every recording of one or more data sets."""
@@ -62,7 +64,14 @@ def train(
     state = checkpoint or output.with_name(f"{output.name}.checkpoint.npz")
     if resumable:
         check_writable(state)
-    options = ReadOptions(rate=rate, units=units, columns=columns, gyroscope=method.gyroscope)
+    options = ReadOptions(
+        rate=rate,
+        units=units,
+        offset=offset,
+        columns=columns,
+        sheet=sheet,
+        gyroscope=method.gyroscope,
+    )
     dataset = read_dataset(paths, options, wearers, without)
     check_writable(output, *[state] * resumable)  # Only now are all the inputs known.
     with progress("training") as report:

@@ -23,3 +23,17 @@ ColumnsOption = Annotated[
         help="X,Y,Z or TIME,X,Y,Z, by name or by number from 1. The gyroscope's may follow.",
     ),
 ]
+OffsetOption = Annotated[
+    str | None,
+    typer.Option(
+        "--offset", metavar="ZERO", help="The reading at 0 g, if not 0: one number, or X,Y,Z."
+    ),
+]
+SheetOption = Annotated[
+    str | None,
+    typer.Option(
+        "--sheet",
+        metavar="NAME",
+        help="Which sheet of a workbook, variable of a .mat or .npz, or file in a zip to read.",
+    ),
+]

@@ -1,1 +1,1 @@
-"""The file formats of recordings."""
+"""The file formats of recordings: a module each, and `registry`."""

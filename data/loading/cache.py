@@ -10,6 +10,7 @@ import zlib
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from datetime import datetime
 from functools import cache, partial
 from pathlib import Path
 
@@ -21,7 +22,7 @@ from ...base.files import write_atomically
 from ..files.folders import File
 from ..options import ReadOptions
 from ..reader import RecordingReader
-from ..stream import Chunk, Recording
+from ..stream import Calendar, Chunk, Recording
 
 log = logging.getLogger(__name__)
 
@@ -80,20 +81,24 @@ def _parse(file: File, options: ReadOptions) -> Recording:
 def _pack(recording: Recording, version: str) -> bytes:
     sensors = [a for a in (recording.samples, recording.gyroscope) if a is not None]
     body = b"".join(sensor.astype("<i2").tobytes() for sensor in sensors)
+    calendar = recording.calendar
     head = {
         "version": version,
         "crc": zlib.crc32(body),
         "sensors": len(sensors),
         "segments": [(segment.start_s, len(segment.samples)) for segment in recording.segments],
         "facts": [recording.rate_hz, recording.duration_s, recording.summary, recording.warnings],
+        "guesses": recording.guesses,
+        "calendar": calendar and [calendar.start.isoformat(), calendar.restarts],
+        "idle_sleep": recording.idle_sleep,
     }
     text = json.dumps(head).encode()
     return text + b" " * (-(len(text) + 1) % 8) + b"\n" + body  # Padded, to align the samples.
 
 
 def _unpack(packed: bytes, version: str) -> Recording:
-    start = packed.index(b"\n") + 1
-    head, body = json.loads(packed[:start]), memoryview(packed)[start:]
+    end = packed.index(b"\n") + 1
+    head, body = json.loads(packed[:end]), memoryview(packed)[end:]
     if head["version"] != version or head["crc"] != zlib.crc32(body):
         raise ValueError("stale or damaged")
     sensors = np.frombuffer(body, "<i2").reshape(head["sensors"], -1, 3)
@@ -103,10 +108,17 @@ def _unpack(packed: bytes, version: str) -> Recording:
         segments.append(Chunk(samples, start_s, gyroscope=turns[0] if turns else None))
         done += count
     rate_hz, duration_s, summary, warnings = head["facts"]
+    calendar = None
+    if head["calendar"]:
+        start, restarts = head["calendar"]
+        calendar = Calendar(datetime.fromisoformat(start), tuple(map(tuple, restarts)))
     return Recording(
         segments=tuple(segments),
         rate_hz=rate_hz,
         duration_s=duration_s,
         summary=summary,
         warnings=tuple(warnings),
+        guesses=tuple(head["guesses"]),
+        calendar=calendar,
+        idle_sleep=head["idle_sleep"],
     )

@@ -5,6 +5,7 @@ import os
 from collections.abc import Iterator
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass
+from datetime import datetime
 from pathlib import Path
 
 import numpy as np
@@ -25,13 +26,16 @@ from .labels_file import FORMAT, LABELS_NAME, read_labels_file
 log = logging.getLogger(__name__)
 
 _MOST_SAID = 10
+_LONGEST_UNLABELLED_S = 600
+"""In a longer recording, the largest peak may well not be the fall."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Trial(Recording):
     """A recording, and what is known to have happened in it.
 
-    Every fall has an `impact_s`. Unless `impact_labelled`, that is merely the largest peak.
+    `impacts_s` has the impact of each of its falls, in order, and `impact_s` is the first. Unless
+    `impact_labelled`, there is one, and it is merely the largest peak.
     `labels` has 0 (background), 1 (alert) or 2 (fall) for each of `samples`. `set` names its
     data set, and `recovers` says whether the wearer gets up again, if the set tells.
     """
@@ -46,6 +50,11 @@ class Trial(Recording):
     labels: np.ndarray | None = None
     set: str = ""
     recovers: bool | None = None
+    later_impacts_s: tuple[float, ...] = ()
+
+    @property
+    def impacts_s(self) -> tuple[float, ...]:
+        return () if self.impact_s is None else (self.impact_s, *self.later_impacts_s)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -172,6 +181,31 @@ def _labels_nearby(root: Path, closing: ExitStack) -> list[File]:
     return []
 
 
+def _seconds(impact: float | datetime, entry: Entry, recording: Recording) -> float:
+    """A labelled impact, in seconds from the first sample."""
+    if not isinstance(impact, datetime):
+        if impact > recording.duration_s:
+            raise InputError(
+                f"{entry.file}: its impact_s, {impact:g}, is past its end at "
+                f"{recording.duration_s:.1f} s; count seconds from the file's first sample"
+            )
+        return impact
+    calendar = recording.calendar
+    if not calendar or calendar.restarts:
+        raise InputError(
+            f"{entry.file}: it has no dates, or its clock restarts; give its impact_s in seconds"
+        )
+    start = calendar.start
+    if not (impact.tzinfo and start.tzinfo):  # Then both are read by the file's own clock.
+        impact, start = impact.replace(tzinfo=None), start.replace(tzinfo=None)
+    if not 0 <= (time_s := (impact - start).total_seconds()) <= recording.duration_s:
+        raise InputError(
+            f"{entry.file}: its impact at {impact} is outside it; it starts at "
+            f"{calendar.start:%Y-%m-%d %H:%M:%S} and lasts {recording.duration_s:,.0f} s"
+        )
+    return time_s
+
+
 def _trial(set_name: str, entry: Entry, recording: Recording, warnings: list[str]) -> Trial:
     labels = None
     if entry.labels:
@@ -179,13 +213,11 @@ def _trial(set_name: str, entry: Entry, recording: Recording, warnings: list[str
             labels = sisfall.read_labels(entry.labels, len(recording.samples))
         except InputError as error:
             warnings.append(f"{entry.labels}: {error}; the recording is used without labels")
-    impact_s, labelled = entry.impact_s, entry.impact_s is not None
-    if impact_s is not None and impact_s > recording.duration_s:
-        raise InputError(
-            f"{entry.file}: its impact_s, {impact_s:g}, is past its end at "
-            f"{recording.duration_s:.1f} s; count seconds from the file's first sample"
-        )
+    impacts_s = sorted({_seconds(impact, entry, recording) for impact in entry.impacts})
+    impact_s, labelled = impacts_s[0] if impacts_s else None, bool(impacts_s)
     if entry.is_fall and impact_s is None:
+        if recording.duration_s > _LONGEST_UNLABELLED_S:
+            warnings.append(f"{entry.file}: its largest peak is taken for the fall; give impact_s")
         power = np.square(recording.samples, dtype=np.int64).sum(axis=1)
         if labelled := labels is not None and bool((labels == sisfall.FALL).any()):
             power[labels != sisfall.FALL] = -1
@@ -201,12 +233,16 @@ def _trial(set_name: str, entry: Entry, recording: Recording, warnings: list[str
         duration_s=recording.duration_s,
         summary=recording.summary,
         warnings=recording.warnings,
+        guesses=recording.guesses,
+        calendar=recording.calendar,
+        idle_sleep=recording.idle_sleep,
         name=entry.name,
         wearer=entry.wearer or entry.name,
         activity=entry.activity,
         age_group=entry.age_group,
         is_fall=entry.is_fall,
         impact_s=impact_s,
+        later_impacts_s=tuple(impacts_s[1:]),
         impact_labelled=labelled,
         labels=labels,
         set=set_name,

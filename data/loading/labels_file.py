@@ -7,33 +7,39 @@ import re
 import unicodedata
 from collections import defaultdict
 from dataclasses import replace
+from datetime import datetime
 from pathlib import PurePosixPath
 
 from ...base.errors import InputError
+from ..files.encoding import plain
 from ..files.folders import File
-from ..files.source import plain
+from ..files.sheets import enter_sheet, is_workbook, sheets
+from ..files.source import naming_damage
 from ..options import ReadOptions
 from ..sets.base import Entry, age_group
 
 log = logging.getLogger(__name__)
 
-LABELS_NAME = re.compile(r"labels\.(csv|tsv|txt)", re.IGNORECASE)
+LABELS_NAME = re.compile(r"labels\.(csv|tsv|txt|xlsx|xls|ods)", re.IGNORECASE)
 FORMAT = "the columns file and fall (yes or no), and if known wearer, activity, impact_s and age"
 LARGEST = 1 << 25
 
 _HEADINGS = {
     "file": "file|filename|filepath|path|recording",
-    "fall": "fall|isfall|fell|label|class|kind",
+    "fall": "falls?|isfall|fell|label|class|kind",
     "wearer": "(wearer|subject|person|participant|user)(id)?",
     "activity": "activity",
-    "impact_s": "(impact|falltime)(time)?(s|sec|seconds)?",
+    "impact_s": "(impacts?|falltimes?)(times?)?(s|sec|seconds)?",
     "age": "age|agegroup",
     "rate": "rate|ratehz",
     "units": "units?",
+    "offset": "offset",
     "columns": "columns",
+    "sheet": "sheet",
 }
 _YES = re.compile(r"1([.,]0*)?|y|yes|true|fall|falls")
 _NO = re.compile(r"0([.,]0*)?|n|no|false|adl|daily|normal|(no|non|not|nota)[ _-]?fall")
+_DATE = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:\.\d+)?(?:Z|[-+]\d\d:?\d\d)?")
 _UNKNOWN = ("", "-", "na", "n/a", "nan", "none", "null")
 
 
@@ -46,21 +52,38 @@ def read_labels_file(
     except InputError as error:
         raise InputError(f"{labels}: {error}") from None
     finder = _Finder(labels, files)
-    entries, faults = {}, []
+    entries: dict[File, Entry] = {}
+    faults, spoilt = [], set()
     for line, row in rows:
+        file = None
         try:
-            entry = _entry(row, finder, options)
-            if entry.name in entries:
-                raise InputError(f"'{row['file']}' is listed twice; keep one row for each file")
-            entries[entry.name] = entry
+            file = finder.find(row.get("file", ""))
+            entry = _entry(row, file, finder.top, options)
+            entries[file] = _merged(entries[file], entry, row["file"]) if file in entries else entry
         except InputError as error:
             faults.append(f"{labels}, line {line}: {error}")
-    return list(entries.values()), faults
+            # Without one of its falls, a recording would count a right alarm as a false one.
+            if "impact_s" in row:
+                spoilt.add(file)
+    return [entry for file, entry in entries.items() if file not in spoilt], faults
+
+
+def _merged(first: Entry, again: Entry, typed: str) -> Entry:
+    """A recording may have a row for each of its falls."""
+    if not (first.impacts and again.impacts):
+        raise InputError(
+            f"'{typed}' is listed twice; keep one row for each file, or one for each impact_s"
+        )
+    if again.wearer not in ("", first.wearer):
+        raise InputError(f"'{typed}' has another wearer in an earlier row; give it one")
+    return replace(first, impacts=first.impacts + again.impacts)
 
 
 def _text(labels: File) -> str:
     text = b""
-    with labels.open() as source:
+    with labels.open() as source, naming_damage():
+        if is_workbook(source):
+            enter_sheet(source, *next(iter(sheets(source).items())))
         for block in source.blocks():
             text += block.data
             if len(text) > LARGEST:
@@ -140,40 +163,55 @@ class _Finder:
         raise InputError(f"'{typed}' names {how_many} in this folder; give its path from here")
 
 
-def _number(row: dict[str, str], key: str) -> float | None:
-    if key not in row:
-        return None
-    text = re.sub(r"(?i) ?(s|sec|hz)$", "", row[key])
+def _number(cell: str, key: str) -> float:
+    text = re.sub(r"(?i) ?(s|sec|hz)$", "", cell)
     if not re.fullmatch(r"(\d{1,9}([.,]\d*)?|[.,]\d+)([eE][-+]?\d\d?)?", text, re.ASCII):
-        raise InputError(f"{key} must be a number, not '{row[key]}'")
+        raise InputError(f"{key} must be a number, not '{cell}'")
     return float(text.replace(",", "."))
 
 
-def _entry(row: dict[str, str], finder: _Finder, options: ReadOptions) -> Entry:
+def _impacts(cell: str) -> tuple[float | datetime, ...]:
+    """Seconds or dates, separated by semicolons, bars, spaces or a comma and a space."""
+    try:
+        dates = [datetime.fromisoformat(date) for date in _DATE.findall(cell)]
+    except ValueError:
+        raise InputError(f"impact_s holds an impossible date, in '{cell}'") from None
+    rest = re.sub(r"(?i)(?<=\d) (?=s|sec)", "", _DATE.sub(" ", cell))
+    if re.fullmatch(r"[1-9]\d{0,2}( \d{3})+([.,]\d+)?", rest):
+        raise InputError(
+            f"impact_s '{cell}' may be one number or several; write it without spaces, or "
+            "separate them by semicolons"
+        )
+    parts = [part for part in re.split(r",?\s+,?|[;|]", rest) if part]
+    return (*dates, *(_number(part, "impact_s") for part in parts))
+
+
+def _entry(row: dict[str, str], file: File, top: PurePosixPath, options: ReadOptions) -> Entry:
     if "extra" in row:
         raise InputError(f"more cells than the header has; quote any that hold '{row['extra']}'")
-    file = finder.find(row.get("file", ""))
-    impact_s, said = _number(row, "impact_s"), row.get("fall", "").lower()
-    is_fall = bool(_YES.fullmatch(said)) or (not said and impact_s is not None)
+    impacts, said = _impacts(row.get("impact_s", "")), row.get("fall", "").lower()
+    is_fall = bool(_YES.fullmatch(said)) or (said in ("", str(len(impacts))) and bool(impacts))
     if not is_fall and not _NO.fullmatch(said):
         raise InputError(f"fall must be yes or no, not '{row.get('fall', '')}'")
-    if impact_s and not is_fall:
+    if any(impacts) and not is_fall:
         raise InputError("it gives an impact_s but says there is no fall; change one of them")
     age = row.get("age", "unknown").lower()
     return Entry(
         file=file,
-        name=str(file.path.relative_to(finder.top)),
+        name=str(file.path.relative_to(top)),
         is_fall=is_fall,
         activity=row.get("activity", "fall" if is_fall else "daily"),
         wearer=row.get("wearer", ""),
-        age_group=age_group(_number(row, "age") or 0)
+        age_group=age_group(_number(age, "age"))
         if re.fullmatch(r"[0-9]{1,3}([.,][0-9]*)?", age)
         else age,
-        impact_s=impact_s if is_fall else None,
+        impacts=impacts if is_fall else (),
         options=replace(
             options,
-            rate=_number(row, "rate") if "rate" in row else options.rate,
+            rate=_number(row["rate"], "rate") if "rate" in row else options.rate,
             units=row.get("units", options.units),
+            offset=row.get("offset", options.offset),
             columns=row.get("columns", options.columns),
+            sheet=row.get("sheet", options.sheet),
         ),
     )

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from datetime import datetime
 
 from ..files.folders import File
 from ..options import ReadOptions
@@ -18,7 +19,8 @@ class Entry:
     activity: str
     wearer: str = ""
     age_group: str = "unknown"
-    impact_s: float | None = None
+    impacts: tuple[float | datetime, ...] = ()
+    """Each fall's impact, in seconds from the first sample or as a date and time."""
     impact_within_s: tuple[float, float] | None = None
     """Where to look for the impact, if the set says roughly when it comes."""
     recovers: bool | None = None

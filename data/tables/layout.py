@@ -8,11 +8,22 @@ import numpy as np
 
 from ...base.errors import InputError
 from ..options import PER_G, ReadOptions, Unit
+from ..text.banner import banner_rate
+from ..text.causes import refuse_hexadecimal
 from ..text.cells import Cells
 from ..text.dialect import Dialect
-from ..text.names import Sensor, Triple, is_time, says_nothing, sensor_of, split_unit, triples
-from ..units import GRAVITY_CURE, Gravity
-from .time_column import BackwardError, TimeColumn, banner_rate, find_time, read_time, rises
+from ..text.names import (
+    Sensor,
+    Triple,
+    foreign_units,
+    is_time,
+    says_nothing,
+    sensor_of,
+    split_unit,
+    triples,
+)
+from ..units.gravity import GRAVITY_CURE, Gravity
+from .time_column import BackwardError, TimeColumn, find_time, read_time, rises
 
 Filter = tuple[tuple[int, str], ...]
 """Rows in which each of these columns holds this text."""
@@ -42,6 +53,7 @@ class Layout:
     sparse: bool = False
     kind: str = ""
     warnings: tuple[str, ...] = ()
+    guess: str = ""
 
 
 def select(cells: Cells, wanted: Filter) -> np.ndarray:
@@ -65,9 +77,11 @@ def find_layout(cells: Cells, dialect: Dialect, options: ReadOptions) -> Layout:
     elif any(triple.sensor <= Sensor.LINEAR or triple.stem == "g" for triple in named):
         layout = _by_name(cells, dialect, named, mine, options)
     else:
-        layout = _by_content(cells, dialect, mine, options)
+        layout = _by_content(cells, dialect, named, mine, options)
     axes = layout.accelerometer.columns
     readable = mine & np.isfinite(cells.stack(axes)).all(axis=1)
+    if not readable.all():
+        refuse_hexadecimal([text for a in axes for text in cells.texts(a)[:300].to_pylist()], 0.02)
     if not readable.any():
         raise InputError(f"{dialect.title(*axes)} hold no rows of three numbers; {COLUMNS_CURE}")
     _refuse_several_devices(cells, dialect, readable, axes)
@@ -115,8 +129,10 @@ def _triple(columns: list[int], dialect: Dialect) -> Triple:
     return Triple(tuple(columns), Sensor.UNNAMED, " and ".join(sorted(units)))
 
 
-def _gravity(cells: Cells, columns: tuple[int, ...], rows: np.ndarray) -> Gravity:
-    return Gravity.of(cells.stack(columns)[rows], _ROUGH_RATE_HZ)
+def _gravity(
+    cells: Cells, columns: tuple[int, ...], rows: np.ndarray, options: ReadOptions
+) -> Gravity:
+    return Gravity.of(cells.stack(columns)[rows] - options.offsets(), _ROUGH_RATE_HZ)
 
 
 def _is_one_g(gravity: Gravity, options: ReadOptions, stated: str = "") -> bool:
@@ -129,7 +145,7 @@ def _by_name(
     cells: Cells, dialect: Dialect, named: list[Triple], rows: np.ndarray, options: ReadOptions
 ) -> Layout:
     def has_gravity(triple: Triple) -> bool:
-        return _is_one_g(_gravity(cells, triple.columns, rows), options, triple.unit)
+        return _is_one_g(_gravity(cells, triple.columns, rows, options), options, triple.unit)
 
     def rank(triple: Triple) -> tuple[bool | int, ...]:
         at_waist = re.search("waist|hip|belt|pelvis|lumbar|lower ?back", triple.stem)
@@ -139,15 +155,17 @@ def _by_name(
     if good := [triple for triple in candidates if has_gravity(triple)]:
         best = good[0]
         warnings = tuple(
-            f"{dialect.title(*other.columns)} look like a second accelerometer; "
-            "if that is the one at the waist, choose it with --columns"
+            f"{dialect.title(*other.columns)} look like a second accelerometer, or like more "
+            "samples in each row, and are not read; choose the waist's columns with --columns"
             for other in good[1:2]
-            if rank(other) == rank(best)
+            if rank(other) == rank(best) or (other.stem.isdecimal() or not other.stem)
         )
         return Layout(dialect=dialect, accelerometer=best, warnings=warnings)
     linear = [t for t in named if t.sensor == Sensor.LINEAR]
     # Sensor Logger calls its gravity-free columns "accelerometer".
-    weightless = linear + [t for t in candidates if _gravity(cells, t.columns, rows).size < 20]
+    weightless = linear + [
+        t for t in candidates if _gravity(cells, t.columns, rows, options).size < 20
+    ]
     for gravity in (t for t in named if t.sensor == Sensor.GRAVITY and has_gravity(t)):
         if weightless and not has_gravity(weightless[0]) and weightless[0].unit == gravity.unit:
             return Layout(dialect=dialect, accelerometer=weightless[0], gravity=gravity)
@@ -167,6 +185,10 @@ def _by_name(
 
 
 def _no_accelerometer(dialect: Dialect) -> InputError:
+    for triple in triples(dialect.names):
+        if why := foreign_units(triple.unit):
+            title = dialect.title(*triple.columns)
+            return InputError(f"no accelerometer columns: in {title}, {why}")
     if not any(dialect.names):
         return InputError("no accelerometer columns: it needs three, x, y and z; export them all")
     return InputError(
@@ -175,23 +197,33 @@ def _no_accelerometer(dialect: Dialect) -> InputError:
     )
 
 
-def _by_content(cells: Cells, dialect: Dialect, rows: np.ndarray, options: ReadOptions) -> Layout:
+def _by_content(
+    cells: Cells, dialect: Dialect, named: list[Triple], rows: np.ndarray, options: ReadOptions
+) -> Layout:
     """Without names, the accelerometer is the three neighbours whose magnitude is 1 g."""
     rows = rows & cells.whole & ~cells.blank
+    units = [split_unit(dialect.name(column))[1] for column in range(dialect.width)]
+    for triple in named:  # In 'x, y, z (rad/s)' the unit is that of all three.
+        units = [triple.unit if c in triple.columns else unit for c, unit in enumerate(units)]
     values = {
         column: cells.numbers(column)[rows]
         for column in range(dialect.width)
         if says_nothing(dialect.name(column)) and not is_time(dialect.name(column))
     }
+    # A lone sensor is left to the check of its unit, which --units can overrule.
+    possible = {c: v for c, v in values.items() if not foreign_units(units[c])}
+    values = possible if len(possible) >= 3 else values
     values = {c: v for c, v in values.items() if np.isfinite(v).sum() > len(v) / 2 and not rises(v)}
     for drop in (_is_magnitude, _is_constant, _is_label):
         kept = {column: v for column, v in values.items() if not drop(column, values)}
         values = kept if len(kept) >= 3 else values
     if len(values) < 3:
+        if len(named) == 1 and sensor_of(named[0].stem) == Sensor.UNNAMED:
+            return Layout(dialect=dialect, accelerometer=named[0])  # Its unit will explain.
         raise _no_accelerometer(dialect)
     columns = list(values)
     runs = [tuple(columns[n : n + 3]) for n in range(len(columns) - 2)]
-    good = [run for run in runs if _is_one_g(_gravity(cells, run, rows), options)]
+    good = [run for run in runs if _is_one_g(_gravity(cells, run, rows, options), options)]
     if len(columns) % 3 == 0:  # Whole sensors, side by side.
         good = [run for run in good if run in runs[::3]]
     if len(runs) == 1:
@@ -202,12 +234,14 @@ def _by_content(cells: Cells, dialect: Dialect, rows: np.ndarray, options: ReadO
             f"the accelerometer's columns are not named, and {how_many} of three reads 1 g; "
             f"{COLUMNS_CURE}, by number from 1 (raw counts also need their scale, with --units)"
         )
-    best = min(good, key=lambda run: round(_gravity(cells, run, rows).spread, 2))
+    best = min(good, key=lambda run: round(_gravity(cells, run, rows, options).spread, 2))
     warnings = [f"{dialect.title(*best)} are a guess; if it is wrong, {COLUMNS_CURE}"]
+    unnamed = all(triple.columns != best for triple in named)
     return Layout(
         dialect=dialect,
         accelerometer=_triple(list(best), dialect),
         warnings=tuple(warnings if len(good) > 1 else ()),
+        guess=f"{dialect.title(*best)} are x, y and z, as they have no such names" * unnamed,
     )
 
 

@@ -33,7 +33,7 @@ class Cells:
         numbers: Collection[int] = (),
         texts: Collection[int] = (),
     ) -> None:
-        self._data, self._dialect = dialect.rewrite(data), dialect
+        self.raw, self._data, self._dialect = data, dialect.rewrite(data), dialect
         self.rows = self._data.count(b"\n")
         self._numbers: dict[int, np.ndarray] = {}
         self._texts: dict[int, pa.StringArray] = {}
@@ -42,7 +42,7 @@ class Cells:
     def numbers(self, column: int) -> np.ndarray:
         """NaN where the cell is no sane number, or the row has too few or too many cells."""
         if column not in self._numbers:
-            values = _to_numbers(self.texts(column), column in self._dialect.decimal_commas)
+            values = to_numbers(self.texts(column), column in self._dialect.decimal_commas)
             self._numbers[column] = np.where(self.whole & _sane(values), values, np.nan)
         return self._numbers[column]
 
@@ -56,6 +56,10 @@ class Cells:
             wanted = take(cells, np.where(column < count, first + column, len(cells) - 1))
             self._texts[column] = pc.ascii_trim(wanted, " \t\n\"';" + self._dialect.separator)
         return self._texts[column]
+
+    def tail(self, count: int) -> list[str]:
+        """The last lines, as the file has them."""
+        return [line.decode() for line in self.raw.rsplit(b"\n", count + 1)[:-1][-count:]]
 
     def empty(self, column: int) -> np.ndarray:
         return np.diff(bytes_of(self.texts(column))[1]) == 0
@@ -145,7 +149,8 @@ def _sane(values: np.ndarray) -> np.ndarray:
     return np.abs(values) < 1e20
 
 
-def _to_numbers(texts: pa.StringArray, decimal_comma: bool) -> np.ndarray:
+def to_numbers(texts: pa.StringArray, decimal_comma: bool = False) -> np.ndarray:
+    """NaN where a text is no number."""
     values = np.full(len(texts), np.nan)
     rows = np.flatnonzero(np.diff(bytes_of(texts)[1]))
     texts = take(texts, rows)

@@ -1,11 +1,12 @@
 """Dates and clock times, in the usual spellings, as seconds.
 
-Only the time between rows matters. So 01/02/2024 needs no guess: when the date changes, the
+The time between rows needs no guess, even for 01/02/2024: when the date changes, the
 reading that moves it least is the right one. Without a date, the clock is followed past midnight.
 """
 
 import datetime
 import re
+from collections.abc import Collection
 from contextlib import suppress
 
 import numpy as np
@@ -53,24 +54,41 @@ def is_day(text: str) -> bool:
     return bool(_DAY.fullmatch(text))
 
 
-def _ordinals(date: str) -> dict[str, int]:
+def ordinals(date: str) -> dict[str, int]:
     """The day that `date` means in each order of year, month and day in which it is valid."""
     date = re.sub(r"^(\d{4})(\d\d)(\d\d)\b", r"\1 \2 \3", date.lower().rstrip("t _"))
     if days := re.fullmatch(r"(\d{1,5}) days?,?", date):
         return {"elapsed": int(days[1])}
-    parts = []
+    parts: list[int] = []
+    month = None
     for word in re.findall(r"[0-9]{1,9}|[^\W\d_]{3,}", re.sub(_WEEKDAY, "", date)):
         months = [n for n, start in enumerate(_MONTHS.split(), 1) if re.match(start, word)]
+        month = len(parts) if months else month
         parts += [int(word)] if word.isdecimal() else months[:1]
     found = {}
     for order in ("ymd", "dmy", "mdy", "md"):
-        if len(order) == len(parts):
+        if len(order) == len(parts) and month in (None, order.index("m")):
             day = dict(zip(order, parts, strict=True))
             year = day.get("y", 0)
             with suppress(ValueError):
                 when = datetime.date(year + 2000 * (year < 100), day["m"], day["d"])
                 found[order] = when.toordinal()
     return found
+
+
+def likely_order(date: str, orders: Collection[str], stated: str = "") -> tuple[str, bool]:
+    """Of the `orders` in which `date` is valid, the one to use, and whether that is a guess."""
+    days = {ordinals(date).get(order) for order in orders}
+    if stated in orders or len(days) == 1:
+        return stated if stated in orders else min(orders), False
+    if "dmy" in orders and re.search(r"\d\.\d+\.\d", date):
+        return "dmy", False
+    return min(orders), True
+
+
+def midnight(date: str, order: str) -> datetime.datetime | None:
+    ordinal = ordinals(date).get(order) if "y" in order else None
+    return datetime.datetime.fromordinal(ordinal) if ordinal else None
 
 
 class DateReader:
@@ -85,6 +103,24 @@ class DateReader:
         self._last_day: tuple[dict[str, int], int] = ({}, 0)
         self._last_clock = np.nan
         self._turns = 0.0
+        self._first_date = ""
+        self._orders: set[str] = set()
+        self._zone: datetime.tzinfo | None = None
+
+    def date(self, stamp: float, stated_order: str) -> tuple[datetime.datetime | None, str]:
+        """The date and time of one of the stamps, and the order of its parts if that is a guess.
+
+        A file with time zones is told in the zone of its first row.
+        """
+        if not (orders := {order for order in self._orders if "y" in order}):
+            return None, ""
+        order, guessed = likely_order(self._first_date, orders, stated_order)
+        zero = midnight(self._first_date, order)
+        assert zero is not None
+        when = zero + datetime.timedelta(seconds=stamp)
+        if self._zone:
+            when = when.replace(tzinfo=datetime.UTC).astimezone(self._zone)
+        return when, order * guessed
 
     def __call__(self, texts: pa.StringArray) -> np.ndarray:
         data, offsets = bytes_of(texts)
@@ -127,19 +163,32 @@ class DateReader:
         minutes = 60 * int(h or 0) + int(m)
         if half:
             minutes = minutes % 720 + 720 * (half[0] in "Pp")
+        east = 0
         if zone:
-            minutes -= int(zone[0] + "1") * (60 * int(zone[1:3]) + int(zone[3:].strip(":") or 0))
+            east = int(zone[0] + "1") * (60 * int(zone[1:3]) + int(zone[3:].strip(":") or 0))
+        if (
+            not self._orders
+            and (zone or cell.endswith((b"Z", b"UTC", b"GMT")))
+            and abs(east) < 1440
+        ):
+            self._zone = datetime.timezone(datetime.timedelta(minutes=east))
+        minutes -= east
         return 60.0 * minutes + _DAY_S * self._day(date)
 
     def _day(self, date: str) -> int:
         if date not in self._days:
             if len(self._days) > 4096:
                 self._days.clear()
-            ordinals, (before, day) = _ordinals(date), self._last_day
-            steps = [ordinals[order] - before[order] for order in ordinals if order in before]
-            self._days[date] = day + min(steps, key=lambda step: (step < 0, abs(step)), default=0)
-            if ordinals:
-                self._last_day = ordinals, self._days[date]
+            days, (before, day) = ordinals(date), self._last_day
+            steps = {o: days[o] - before[o] for o in days if o in before}
+            least = min(steps.values(), key=lambda step: (step < 0, abs(step)), default=0)
+            self._days[date] = day + least
+            if days:
+                self._last_day = days, self._days[date]
+            if days and not self._orders:
+                self._first_date, self._orders = date, set(days)
+            elif least == 1:  # Midnight has shown which part is the day.
+                self._orders = self._orders & {o for o in steps if steps[o] == 1} or self._orders
         return self._days[date]
 
     def _unwrap(self, seconds: np.ndarray, turn: int) -> np.ndarray:

@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 from ...base.errors import InputError
+from .banner import banner_rate
 from .dates import is_clock, is_day
 from .dialect import SPACES, WIDEST, Dialect, is_row, is_value, split
 from .names import Sensor, is_counter, is_time, is_unit, sensor_of, split_unit, triples
@@ -39,13 +40,16 @@ def with_header(dialect: Dialect, lines: list[str], columns: list[list[str]]) ->
         pairs = zip(names, units, strict=False)
         names = [f"{name} ({unit.strip('()[]')})" if unit else name for name, unit in pairs]
         skip += 1
+    banner = lines[:header]
+    if skip < first and banner_rate(lines[skip:first]):  # A rate may stand under the header too.
+        banner, skip = banner + lines[skip:first], first
     if header:
         names = _under_groups(names, split(lines[header - 1], dialect.separator))
     if paired := _with_commas_paired(dialect, names, columns):
         dialect = paired
     else:
         names = _aligned(names, dialect, columns)
-    return replace(dialect, skip=skip, names=tuple(names), banner=tuple(lines[:header]))
+    return replace(dialect, skip=skip, names=tuple(names), banner=tuple(banner))
 
 
 def _is_header(names: list[str], dialect: Dialect) -> bool:

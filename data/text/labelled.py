@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 
+from ...base.errors import InputError
 from .names import Sensor, is_unit, sensor_of, split_unit, triples
 
 _VALUE = (
@@ -45,9 +46,21 @@ def find_labels(lines: list[str]) -> Labels | None:
     ranked = [(t.sensor, pieces) for pieces in usual for t in triples(_names(pieces))]
     if not ranked or (best := min(ranked))[0] == Sensor.OTHER:
         return None
+    _refuse_several_samples(_names(best[1]))
     others = tuple(_pattern(pieces) for pieces in usual if pieces != best[1])
     labels = Labels(_names(best[1]), _pattern(best[1]), others)
     return labels if any(labels.pattern.fullmatch(line.encode()) for line in lines) else None
+
+
+def _refuse_several_samples(names: tuple[str, ...]) -> None:
+    """x, y and z again and again, with no other sensor's name before them, are more samples."""
+    found = [triple for triple in triples(names) if triple.sensor <= Sensor.UNNAMED]
+    again = [t for t in found[1:] if t.stem in ("", found[0].stem) and t.unit == found[0].unit]
+    if again:
+        raise InputError(
+            f"it has several samples on a line ({len(again) + 1} times x, y and z); "
+            "print one on each line, or save it as JSON"
+        )
 
 
 def _pattern(pieces: tuple[str, ...]) -> re.Pattern[bytes]:

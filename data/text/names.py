@@ -32,8 +32,12 @@ def _word(pattern: str) -> str:
     return rf"(?<![a-z])(?:{pattern})(?![a-z])"
 
 
+def _bracketed(pattern: str) -> str:
+    return rf"[(\[]\s*(?:in )?(?:{pattern})\s*[)\]]"
+
+
 def _bracketed_or_last(pattern: str) -> str:
-    return rf"[(\[]\s*(?:in )?(?:{pattern})\s*[)\]]|(?:[ _/]in)?[ _/.,-](?:{pattern})_?$"
+    return _bracketed(pattern) + rf"|(?:[ _/]in)?[ _/.,-](?:{pattern})_?$"
 
 
 _UNITS = {
@@ -44,8 +48,27 @@ _UNITS = {
     "mg": _bracketed_or_last(r"mg|milli[ -]?g"),
     "g": _bracketed_or_last(r"g|g's|gs"),
     "counts": _word(r"counts?|lsbs?|adc"),
-    "other": _bracketed_or_last(r"[uμmn]t|gauss|[cmk]?m|m/s|deg|°|rad|px"),
+    "m/s": _bracketed_or_last(r"m/s"),
+    "rpm": _word(r"rpm|rev/s"),
+    "tesla": _bracketed_or_last(r"[uμµmn]t|(?:micro|milli|nano)? ?teslas?"),
+    "gauss": _bracketed_or_last(r"(?:m|milli ?)?gauss"),
+    "a.u.": _word(r"a\. ?u\.?|arb(?:itrary|\.)?[ _]?(?:u\.|units?)") + r"|[(\[](?:au|arb\.?)[)\]]",
+    "metres": _bracketed_or_last(r"[cmk]?m|metres|meters"),
+    "degrees": _bracketed_or_last(r"deg|degrees?|°"),
+    "radians": _bracketed_or_last(r"rad|radians?"),
+    "pixels": _bracketed_or_last(r"px|pixels?"),
+    "mV": _bracketed(r"mv|millivolts?"),
+    "V": _bracketed(r"v|volts?"),
 }
+_USE_ANOTHER = "use the accelerometer's file or columns"
+_FOREIGN = {
+    **dict.fromkeys(["rad/s", "deg/s", "rpm"], f"it is a gyroscope's; {_USE_ANOTHER}"),
+    **dict.fromkeys(["tesla", "gauss"], f"it is a magnetometer's; {_USE_ANOTHER}"),
+    **dict.fromkeys(["m/s", "metres", "degrees", "radians", "pixels"], _USE_ANOTHER),
+    "a.u.": f"magnetometers use it; {_USE_ANOTHER}, or if this is one give its scale with --units",
+    **dict.fromkeys(["V", "mV"], "give the sensitivity with --units and 0 g with --offset"),
+}
+"""Units that are not of acceleration, and what to do about each."""
 _TIME_UNITS = {
     "ns": _word(r"ns|nsecs?|nanos?|nano ?sec(?:ond)?s?"),
     "µs": _word(r"[uμµ]s|[uμµ]secs?|micros?|micro ?sec(?:ond)?s?"),
@@ -54,6 +77,7 @@ _TIME_UNITS = {
     "min": _word(r"mins?|minutes"),
     "h": r"[(\[]h[)\]]|" + _word("hours"),
     "days": _word("days"),
+    "ticks": _word(r"(?:sys|rtc|cpu)?ticks?|cycles|jiffies"),
 }
 _ACCELERATION = r"acc(?!ur)|acel|besch|versnel|przysp|ускор|加速|가속|adxl|g ?force"
 _SENSORS = [
@@ -81,7 +105,7 @@ def _spaced(name: str) -> str:
 
 
 def split_unit(name: str) -> tuple[str, str]:
-    """The name's words, and the unit of acceleration or rotation in it, if any."""
+    """The name's words, and the unit in it, if any."""
     text, found = _spaced(name), ""
     for unit, pattern in _UNITS.items():
         if match := re.search(pattern, text):
@@ -97,7 +121,21 @@ def sensor_of(words: str, unit: str = "") -> Sensor:
         return Sensor.GYROSCOPE
     if unit in ("g", "mg", "m/s²") and (named == Sensor.UNNAMED or stem == "g"):
         return Sensor.ACCELEROMETER
-    return Sensor.OTHER if unit == "other" and named > Sensor.ACCELEROMETER else named
+    return Sensor.OTHER if unit in _FOREIGN and named > Sensor.ACCELEROMETER else named
+
+
+def foreign_units(stated: str) -> str:
+    """Why columns in these units are no accelerometer's, and the cure; empty if they may be."""
+    unit = next((unit for unit in stated.split(" and ") if unit in _FOREIGN), "")
+    return unit and f"{unit} is no unit of acceleration: {_FOREIGN[unit]}"
+
+
+def axis_names(name: str, count: int) -> list[str]:
+    """Names for the columns of an array or a list called `name`: x, y and z if it has three."""
+    if count in (1, 3):
+        return [f"{name} {axis}".strip() for axis in "xyz"] if count == 3 else [name]
+    named = sensor_of(*split_unit(name)) > Sensor.UNNAMED
+    return [f"{name} {number}" if named else "" for number in range(1, count + 1)]
 
 
 def triples(names: Sequence[str]) -> list[Triple]:

@@ -3,17 +3,21 @@
 import re
 from collections import Counter
 from collections.abc import Callable
+from dataclasses import replace
 
 from ...base.errors import InputError
+from .banner import spelt_out
 from .dialect import NUMBER, SPACES, WIDEST, Dialect, is_row, is_value, split
 from .header import with_header
 from .labelled import find_labels
 from .names import triples
 
-LONGEST_BANNER = 1000
+LONGEST_BANNER = 2000
 """Lines."""
 _SAMPLED = 60
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_BRACKETED_STAMP = r"(?m)^ *\[ *(\d[-\d:.T/ ]{0,30}?) ?([mun]?s|μs|sec)? *\] *(?:->|:)? *"
+_LABEL = r"([A-Za-z_]\w*: *)?"
 _MONITOR_STAMP = re.compile(r"\d\d:\d\d:\d\d\.\d{3} -> ")
 
 
@@ -36,18 +40,38 @@ def find_dialect(head: bytes) -> Dialect:
             banner=tuple(lines[:skip]),
             rewrite=labels.rewrite,
         )
-    if (
-        re.match(r'\s*(\[?\s*\{\s*("|$)|\[\s*$|<[?!a-z])', filled[0])
-        and filled[-1].rstrip()[-1] in "}]>,"
-    ):
-        raise InputError("it is JSON or markup, not a table of samples; export the samples as CSV")
-    if (table := _find_table(head, sample)) is None:
+    # Later rows may show what the first do not, such as their decimal mark.
+    later = _later_lines(head)
+    table = _find_table(head, sample)
+    if (not table or table.skip > LONGEST_BANNER) and later and _find_table(head, later):
+        raise InputError(
+            f"the banner is too long: no samples start in the first {LONGEST_BANNER:,} lines; "
+            "delete the lines above the header"
+        )
+    if table is None:
         raise InputError(_why_no_table(filled))
-    return table
+    return replace(table, decimal_commas=_marks_with(later, sample, table))
 
 
 def _lines(head: bytes) -> list[str]:
-    return [line.decode() for line in head.split(b"\n", 2 * LONGEST_BANNER)[:-1]]
+    return spelt_out([line.decode() for line in head.split(b"\n", LONGEST_BANNER + 50)[:-1]])
+
+
+def _later_lines(head: bytes) -> list[str]:
+    """Some lines from all over the block, if it goes on beyond those that `_lines` gives."""
+    rest = head.split(b"\n", LONGEST_BANNER + 50)[-1]
+    starts = {rest.rfind(b"\n", 0, len(rest) * n // 20) + 1 for n in range(20)} if rest else ()
+    lines = (rest[start : rest.index(b"\n", start)] for start in sorted(starts))
+    return [line.decode() for line in lines if len(line) < 32 * WIDEST]
+
+
+def _marks_with(later: list[str], sample: list[str], table: Dialect) -> frozenset[int]:
+    if table.decimal_commas or not any("," in line for line in later):
+        return table.decimal_commas
+    lines = table.rewrite("\n".join([*sample, *later, ""]).encode()).decode().split("\n")
+    rows = [cells for line in lines if len(cells := split(line, table.separator)) == table.width]
+    columns = [list(cells) for cells in zip(*filter(is_row, rows), strict=True)]
+    return _decimal_commas(columns, table.separator)
 
 
 def _why_no_table(lines: list[str]) -> str:
@@ -90,7 +114,18 @@ def _find_table(head: bytes, sample: list[str]) -> Dialect | None:
         decimal_commas=_decimal_commas(columns, separator),
         rewrite=rewrite,
     )
-    return with_header(dialect, _lines(rewrite(head)), columns)
+    dialect = with_header(dialect, _lines(rewrite(head)), columns)
+    if (unit := _stamp_unit(sample)) is not None:
+        names = dialect.names[len(dialect.names) >= width :]
+        dialect = replace(dialect, names=(f"time ({unit})" if unit else "time", *names))
+    return dialect
+
+
+def _stamp_unit(sample: list[str]) -> str | None:
+    """The unit of the stamp, as in '[1530 ms]', if most lines start with one; else None."""
+    stamps = [m for line in sample if (m := re.match(_BRACKETED_STAMP + r"\S", line[:200]))]
+    lone = [m for m in stamps if len(m[1].split()) == 1 or ":" in m[1]]
+    return lone[0][2] or "" if len(lone) > len(sample) / 2 else None
 
 
 def _tidier(sample: list[str], separator: str) -> Callable[[bytes], bytes]:
@@ -103,7 +138,13 @@ def _tidier(sample: list[str], separator: str) -> Callable[[bytes], bytes]:
     changes = []
     if mostly(_MONITOR_STAMP):
         changes += [(" -> ", separator)]
-    if mostly(r"[^()\[\]]{0,20}[(\[][^()\[\]]*[)\]],?\s*$"):
+    stamp = None
+    if _stamp_unit(sample) is not None:
+        # The label stays, in a cell of its own: it may say which sensor a line is from.
+        labelled = mostly(_BRACKETED_STAMP + _LABEL[:-1])
+        stamp = re.compile((_BRACKETED_STAMP + _LABEL * labelled).encode())
+        cells = separator.join([r"\1", *[r"\3"] * labelled, ""]).encode()
+    elif mostly(r"[^()\[\]]{0,20}[(\[][^()\[\]]*[)\]],?\s*$"):
         changes += [(bracket, "") for bracket in "()[]"]
     # Cells are trimmed of it anyway, but this keeps them on the fast path.
     if separator != ";" and mostly(r"[^;]*;\s*$"):
@@ -114,6 +155,8 @@ def _tidier(sample: list[str], separator: str) -> Callable[[bytes], bytes]:
         changes += [('"', "")]  # A spreadsheet took each line for one cell.
 
     def rewrite(data: bytes) -> bytes:
+        if stamp:
+            data = stamp.sub(cells, data)
         for old, new in changes:
             data = data.replace(old.encode(), new.encode())
         return data

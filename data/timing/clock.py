@@ -1,7 +1,8 @@
 """Mends timestamps, so that they rise from row to row and only a true gap leaves a hole.
 
-Three stages each settle one kind of fault. A stage mends a batch of rows in place and says how many
-are final; the rest wait for the next batch, behind the last final row.
+Three stages each settle one kind of fault: wrong stamps, shared stamps and bursts. A stage mends
+a batch of rows in place and says how many are final; the rest wait for the next batch, behind the
+last final row.
 """
 
 from collections.abc import Callable, Iterable, Iterator
@@ -10,13 +11,14 @@ from dataclasses import replace
 import numpy as np
 
 from ...base.errors import InputError
-from ..tables.rows import Rows, Tally
+from ..tables.rows import Rows
 from ..tables.time_column import RATE_CURE
+from .faults import Faults
 
-LONGEST_FAULT = 1024
-"""Rows. Wrong stamps for longer than this mean that the clock was set anew."""
 LONGEST_REPEAT = 1 << 17
 LONGEST_STALL_S = 5.0
+MOST_RESTARTS = 1000
+"""The restarts that are remembered, so that a time can be told as the file's own date."""
 
 
 def gap_s(step: float) -> float:
@@ -25,17 +27,23 @@ def gap_s(step: float) -> float:
 
 
 class Clock:
-    """`step` is the usual time between rows and `head` the first rows' stamps, in seconds."""
+    """`step` is the usual time between rows and `head` the first rows' stamps, in seconds.
 
-    def __init__(self, step: float, head: np.ndarray) -> None:
+    Mended time counts from `first_stamp`. `restarts` holds, for each time that the file's clock
+    started again, the mended time and the seconds by which the file's clock fell behind it.
+    """
+
+    def __init__(self, step: float, head: np.ndarray, place: str) -> None:
         steps = np.diff(head[np.isfinite(head)])
-        self._step = step
+        self._step, self._place = step, place
         self._tick = float(np.median(steps[steps > 0]))
-        self._jump = gap_s(step) + self._tick
-        self.corrupt = Tally()
+        even = bool(np.mean(np.abs(steps - step) < 0.5 * step) > 0.96)
+        self.faults = Faults(step, self._tick, gap_s(step) + self._tick, even, place)
+        self.first_stamp = 0.0
+        self.restarts: list[tuple[float, float]] = []
 
     def mend(self, batches: Iterable[Rows]) -> Iterator[Rows]:
-        batches = _staged(map(self._without_copies, batches), self._replace_corrupt)
+        batches = _staged(map(self._without_copies, batches), self.faults.settle)
         batches = _staged(self._carry_on(batches), self._spread_repeats)
         return _staged(batches, self._spread_bursts)
 
@@ -48,62 +56,22 @@ class Clock:
             return rows
         return rows[np.delete(np.arange(len(rows)), copies)]
 
-    def _replace_corrupt(self, rows: Rows, first: bool, last: bool) -> int:
-        """Stamps that leave the file's timeline and come back to it are wrong: count past them."""
-        done = len(rows) if last else len(rows) - LONGEST_FAULT
-        if done < 2 and not last:
-            return 0
-        time = rows.time
-        if first:
-            self._mend_start(rows)
-        missing = np.isnan(time)
-        steps = np.diff(time, prepend=time[0])
-        jumps = np.flatnonzero(~(np.abs(steps) <= self._jump))
-        falls = np.flatnonzero(missing | (steps < -self._jump))
-        if len(falls) > max(5000, len(rows) / 4):
-            line = rows.line[falls[0]]
-            raise InputError(f"from about line {line} on, the timestamps are garbled; {RATE_CURE}")
-        settled = 0
-        for row in jumps[jumps < done].tolist() if len(falls) else ():
-            fall = falls[min(np.searchsorted(falls, row), len(falls) - 1)]
-            if row <= settled or not row <= fall < row + LONGEST_FAULT:
-                continue
-            near = jumps[slice(*np.searchsorted(jumps, [max(fall, row + 1), row + LONGEST_FAULT]))]
-            good = time[row - 1]
-            due = (near - row + 1) * self._step
-            late = time[near] - good
-            back = near[(late > 0.3 * due - self._tick) & (late < 2 * due + self._jump)]
-            alone = missing[row] or row + 2 >= len(rows) or (len(near) and near[0] <= row + 2)
-            if len(back):
-                settled = int(back[0])
-                time[row:settled] = np.linspace(good, time[settled], settled - row + 2)[1:-1]
-                self.corrupt.add(rows.line[row:settled])
-            elif alone and not time[row] >= good:
-                time[row] = good + self._step
-                self.corrupt.add(rows.line[row : row + 1])
-            elif time[row] < good - self._jump:
-                rows.restart[row] = True
-        return min(max(done, settled + 1), len(rows))
-
-    def _mend_start(self, rows: Rows) -> None:
-        """The first stamps have nothing before them to be judged by, so go by those after."""
-        time = rows.time
-        known = np.flatnonzero(np.isfinite(time))[:6]
-        steps = np.diff(time[known[:3]])
-        wild = np.flatnonzero((steps < -self._jump) | (steps > max(60, self._jump)))
-        sound = known[wild[-1] + 1 if len(wild) else 0] if len(known) else 0
-        time[:sound] = np.nan_to_num(time[sound]) - self._step * np.arange(sound, 0, -1)
-        time[0] = np.nan_to_num(time[0])
-        self.corrupt.add(rows.line[:sound])
-
     def _carry_on(self, batches: Iterable[Rows]) -> Iterator[Rows]:
         """Count from the first stamp, and carry a restarted clock on from where the old one was."""
         shift = before = 0.0
         for number, rows in enumerate(batches):
             if not number:
-                shift, before = -rows.time[0], rows.time[0]
-            lost = np.where(rows.restart, self._step - np.diff(rows.time, prepend=before), 0)
+                self.first_stamp = before = float(rows.time[0])
+                shift = -before
+            if not rows.restart.any():
+                before = rows.time[-1]
+                yield replace(rows, time=rows.time + shift)
+                continue
+            pause = max(self._step, self._tick)  # Rows that share the last stamp need their time.
+            lost = np.where(rows.restart, pause - np.diff(rows.time, prepend=before), 0)
             time = rows.time + (shift + np.cumsum(lost))
+            self.restarts += zip(time[rows.restart], lost[rows.restart], strict=True)
+            del self.restarts[MOST_RESTARTS + 1 :]
             shift, before = shift + lost.sum(), rows.time[-1]
             yield replace(rows, time=time)
 
@@ -116,8 +84,8 @@ class Clock:
         starts = np.flatnonzero(np.r_[True, time[1:] > time[:-1]])
         counts = np.diff(starts, append=len(rows))
         if counts.max() > LONGEST_REPEAT:
-            line = rows.line[starts[counts.argmax()]]
-            raise InputError(f"the time stands still from line {line} on; {RATE_CURE}")
+            where = f"{self._place} {rows.line[starts[counts.argmax()]]}"
+            raise InputError(f"the time stands still from {where} on; {RATE_CURE}")
         spans = np.diff(time[starts], append=np.inf)
         spacing = np.where(
             spans - counts * self._step > gap_s(self._step), self._step, spans / counts

@@ -28,16 +28,16 @@ def spoken(seconds: float) -> str:
 class Segmenter:
     """The rows' values must already be in the stream's counts."""
 
-    def __init__(self, step: float, min_rate_hz: float) -> None:
-        self._step, self._min_rate_hz = step, min_rate_hz
-        self._origin: float | None = None
+    def __init__(self, step: float, min_rate_hz: float, place: str) -> None:
+        self._step, self._min_rate_hz, self._place = step, min_rate_hz, place
+        self.origin: float | None = None
         self._last: Rows | None = None
         self._fresh = True
         self._steps = 0
         self.covered_s = self.duration_s = 0.0
         self.gaps: list[str] = []
         self.gap_count = 0
-        self.strays, self.slow, self.crowded = Tally(), Tally(), Tally()
+        self.strays, self.slow, self.crowded = Tally(place), Tally(place), Tally(place)
 
     @property
     def rate_hz(self) -> float:
@@ -68,9 +68,9 @@ class Segmenter:
         waiting: Rows | None = None
         latest, restarted = -np.inf, False
         for batch in batches:
-            if self._origin is None:
-                self._origin = batch.time[0]
-            rows = Rows(batch.time - self._origin, batch.values, batch.line, batch.restart)
+            if self.origin is None:
+                self.origin = batch.time[0]
+            rows = Rows(batch.time - self.origin, batch.values, batch.line, batch.restart)
             if restarted or not rows.readable.all():
                 # An unreadable row hands its restart on to the next readable one.
                 restarts = restarted + np.cumsum(rows.restart)
@@ -102,8 +102,9 @@ class Segmenter:
             return
         if len(rows := _streaks((steps > 500 * self._step) & (steps < 2000 * self._step))):
             raise InputError(
-                f"from line {lines[rows[0]]} on, the timestamps jump a thousand times as far for "
-                f"each row as before, as if their unit had changed; mend them, or {RATE_CURE}"
+                f"from {self._place} {lines[rows[0]]} on, the timestamps jump a thousand times as "
+                "far for each row as before, as if their unit had changed; "
+                f"mend them, or {RATE_CURE}"
             )
         self.slow.add(lines[_streaks(slow & (steps <= gap_s(self._step)))])
 
@@ -114,7 +115,8 @@ class Segmenter:
             if len(self.gaps) < 3:
                 lost = rows.time[0] - before.time[0]
                 what = "the clock restarts" if rows.restart[0] else f"{spoken(lost)} missing"
-                self.gaps.append(f"{what} at {before.time[0]:.2f} s, before line {rows.line[0]}")
+                where = f"{self._place} {rows.line[0]}"
+                self.gaps.append(f"{what} at {before.time[0]:.2f} s, before {where}")
         joined = before is not None and not first
         self.covered_s += rows.time[-1] - (before if before and joined else rows).time[0]
         self._steps += len(rows) - 1 + joined

@@ -33,7 +33,7 @@ def test_a_fall_is_found_at_the_same_time_at_any_rate_and_in_any_form(tmp_path, 
     assert found.shape == (len(files), 1)
     assert np.abs(found - found[0]).max() <= ONE_SAMPLE_S + 1e-3
     assert found[0, 0] == pytest.approx(IMPACT_S, abs=0.1)
-    assert len(outcome.err.splitlines()) == len(files)
+    assert len(outcome.err.splitlines()) == len(files) + 2  # Two of them take a guess.
 
 
 def test_a_fall_after_a_gap_keeps_its_time(tmp_path, capsys):

@@ -12,7 +12,16 @@ import pytest
 from fallcore.base.errors import InputError
 from fallcore.data import ReadOptions, read_recording
 from fallcore.data.tables import rows
-from support.forms import assert_is_the_motion, lines, motion, plain_lines, read, stream, text
+from support.forms import (
+    assert_is_the_motion,
+    lines,
+    motion,
+    plain_lines,
+    read,
+    stream,
+    table,
+    text,
+)
 
 COUNTS = text("ms,AcX,AcY,AcZ", "{ms},{cx},{cy},{cz}")
 PLAIN = "\n".join(plain_lines()) + "\n"
@@ -113,7 +122,7 @@ def test_endless_input_that_is_no_recording_ends_early(start, rest, cause, monke
         read_recording("-")
 
 
-def test_one_line_says_what_was_understood(tmp_path, caplog, monkeypatch):
+def test_one_line_says_what_was_understood_and_one_what_was_guessed(tmp_path, caplog, monkeypatch):
     logger = logging.getLogger("fallcore.data.reader")
     monkeypatch.setattr(logger, "propagate", False)
     monkeypatch.setattr(logger, "handlers", [caplog.handler])
@@ -121,7 +130,9 @@ def test_one_line_says_what_was_understood(tmp_path, caplog, monkeypatch):
         read(tmp_path, text("time,z,y,x", "{ms},{Z},{Y},{X}"))
     assert caplog.messages == [
         f"{tmp_path / 'log.csv'}: 'x', 'y', 'z' in m/s² (by gravity's size); "
-        "50 Hz from 'time' (ms); 10.0 s"
+        "50 Hz from 'time' (ms); 10.0 s",
+        f"{tmp_path / 'log.csv'}: guessed that the unit is m/s², from gravity's size; "
+        "'time' is in ms, from its step of 20",
     ]
 
 
@@ -152,6 +163,8 @@ def test_options_override_what_the_file_says(content, options, tmp_path):
         {"units": "0"},
         {"units": "g,rpm"},
         {"columns": "x,y"},
+        {"offset": "1,2"},
+        {"offset": "nan"},
     ],
 )
 def test_a_bad_option_is_refused_before_any_file_is_read(options):
@@ -204,13 +217,6 @@ def test_zeros_from_a_sensor_that_is_off_do_not_pass_for_free_fall(tmp_path):
     recording = read(tmp_path, content)
     assert recording.segments[0].start_s == 0.2
     assert "10 rows of zeros" in recording.warnings[0]
-
-
-def table(values, rate=200):
-    return [
-        "t,x,y,z",
-        *(f"{n / rate},{x:.4f},{y:.4f},{z:.4f}" for n, (x, y, z) in enumerate(values)),
-    ]
 
 
 @pytest.mark.parametrize(("limit", "scale"), [(2, 1), (4, 1), (2, 9.81), (1.97, 1000)])

@@ -1,12 +1,15 @@
 """One synthetic fall, to be written out as apps, loggers and spreadsheets would write it."""
 
 import datetime
+import io
+import re
 from functools import cache
 
 import numpy as np
 
+from fallcore.base.errors import InputError
 from fallcore.data import ReadOptions, read_recording
-from fallcore.tests.support.recordings import wearer
+from support.recordings import wearer
 
 G = 9.80665
 IMPACT_S = 6.0
@@ -76,12 +79,50 @@ def plain_lines(rate=50):
     return ["time_s,x_g,y_g,z_g", *lines("{t:.4f},{x:.4f},{y:.4f},{z:.4f}", rate)]
 
 
+def table(values, rate=200):
+    return [
+        "t,x,y,z",
+        *(f"{n / rate},{x:.4f},{y:.4f},{z:.4f}" for n, (x, y, z) in enumerate(values)),
+    ]
+
+
+def saved(write):
+    """The bytes that `write` puts in a file."""
+    write(file := io.BytesIO())
+    return file.getvalue()
+
+
+def workbook(**sheets):
+    import openpyxl
+
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    return saved(book.save)
+
+
 def read(folder, content, name="log.csv", **options):
     if isinstance(content, list):
         content = "\n".join(content) + "\n"
     path = folder / name
     path.write_bytes(content.encode() if isinstance(content, str) else content)
     return read_recording(path, ReadOptions(**options))
+
+
+def followed(folder, content):
+    """The recording and the options that it took, with any refusal's advice followed."""
+    try:
+        return read(folder, content), {}
+    except InputError as error:
+        options = dict(re.findall(r"--(units|offset) (\d[\d.,]*\d|\d|mg|g|m/s2)", str(error)))
+        return read(folder, content, **options), options
+
+
+def impact_s(recording):
+    return recording.time_s(np.linalg.norm(recording.samples, axis=1).argmax())
 
 
 def assert_is_the_motion(recording, rate=50, counts=2):

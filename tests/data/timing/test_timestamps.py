@@ -1,12 +1,14 @@
 """Jitter, repeats, corrupt stamps and gaps."""
 
+import re
+
 import numpy as np
 import pytest
 
 from fallcore.base.errors import InputError
 from fallcore.data import ReadOptions, open_recording
 from fallcore.data.files import source
-from support.forms import IMPACT_S, assert_is_the_motion, motion, read, stream
+from support.forms import IMPACT_S, assert_is_the_motion, impact_s, motion, read, stream
 
 TIME = motion()[:, 0]
 
@@ -14,10 +16,6 @@ TIME = motion()[:, 0]
 def stamped(time, rows=slice(None), rate=50):
     pairs = zip(time, motion(rate)[rows, 1:4], strict=True)
     return ["time,x,y,z", *(f"{t},{x:.4f},{y:.4f},{z:.4f}" for t, (x, y, z) in pairs)]
-
-
-def impact_s(recording):
-    return recording.time_s(np.linalg.norm(recording.samples, axis=1).argmax())
 
 
 def test_jitter_moves_the_impact_by_no_more_than_itself(tmp_path):
@@ -164,3 +162,54 @@ def test_chunks_follow_each_other_and_progress_reaches_the_end(tmp_path, monkeyp
     assert number > 3
     assert reports == sorted(reports)
     assert reports[0][0] < reports[-1][0] == reports[-1][1] == path.stat().st_size
+
+
+@pytest.mark.parametrize("wrong", [-1, -3, -2.5, 1e6, np.nan])
+@pytest.mark.parametrize("row", [149, 150, 153, 200, 450])
+def test_a_bad_stamp_near_a_true_gap_costs_only_itself(wrong, row, tmp_path):
+    time = TIME + 3 * (TIME >= 3)
+    time[row] += wrong
+    recording = read(tmp_path, stamped(time))
+    assert len(recording.segments) == 2
+    assert recording.segments[1].start_s == pytest.approx(6, abs=0.021)
+    assert impact_s(recording) == pytest.approx(IMPACT_S + 3, abs=0.006)
+    assert recording.duration_s == pytest.approx(13)
+    assert not re.search(r"(replaced|skipped) (?!1 )", " ".join(recording.warnings))
+
+
+@pytest.mark.parametrize("wrong", [-0.2, 0.1])
+def test_a_slightly_wrong_stamp_under_an_even_clock_squeezes_no_neighbours(wrong, tmp_path):
+    recording = read(tmp_path, stamped(TIME + wrong * (np.arange(len(TIME)) == 298)))
+    assert_is_the_motion(recording)
+    assert recording.warnings == ("replaced 1 corrupt timestamp (line 300)",)
+
+
+@pytest.mark.parametrize("hours", [1, -1])
+def test_a_clock_that_is_an_hour_off_for_a_while_is_mended(hours, tmp_path):
+    recording = read(tmp_path, stamped(TIME + 3600 * hours * ((TIME >= 4) & (TIME < 7))))
+    assert_is_the_motion(recording)
+    assert "replaced 150 corrupt" in recording.warnings[0]
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        np.r_[:250, 300:350, 250:300, 350:500],
+        np.r_[:296, 300:304, 296:300, 304:500],
+        np.r_[:299, 300, 299, 301:500],
+        np.r_[:200, 320:380, 260:320, 200:260, 380:500],
+        np.r_[100:200, :100, 200:500],
+        np.r_[:280, 400:500, 280:400],
+    ],
+    ids=range(6),
+)
+def test_blocks_out_of_order_are_sorted_and_not_restamped(rows, tmp_path):
+    recording = read(tmp_path, stamped(TIME[rows], rows))
+    assert_is_the_motion(recording)
+    assert [warning.split()[0] for warning in recording.warnings] == ["sorted"]
+
+
+def test_blocks_too_long_to_sort_are_refused(tmp_path):
+    rows = np.r_[:1000, 3000:5000, 1000:3000, 5000:6000]
+    with pytest.raises(InputError, match=r"out of order.*line 3002.*sort them"):
+        read(tmp_path, stamped(rows / 50, rows % 500))

@@ -1,0 +1,1 @@
+"""What a sensor's numbers mean: its unit and its zero, judged by how gravity shows in them."""
