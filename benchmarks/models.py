@@ -17,7 +17,7 @@ from fallcore.learn import cross_validate, parse_method
 from fallcore.learn.scoring.metrics import Figures, summarise
 from fallcore.sim.soc.protection import time_protection
 from fallcore.sim.soc.stopwatch import time_window
-from fallcore.sim.soc.stream_clocks import time_listening
+from fallcore.sim.soc.stream_clocks import time_stream
 
 
 def accuracy(model: Model, sisfall: Path) -> Figures:
@@ -39,7 +39,7 @@ def clocks(model: Model, config: SocConfig) -> str:
         timed = time_window(model, config, windows[strength(windows).max(axis=1).argmax()]).clocks
         return f"{timed.accelerator + timed.classifier:,}"
     if model.classifier.channels == 3:
-        return f"{time_listening(model, config, wearer.samples[impact - 600 :][:1200]).slowest:,}"
+        return f"{time_stream(model, config, wearer.samples[impact - 600 :][:1200]).slowest:,}"
     if config is UP5K:
         return "no gyroscope"
     samples = np.hstack([wearer.samples, wearer.gyroscope])[impact - 300 : impact + 200]

@@ -88,11 +88,12 @@ class _Device:
         self._design = design
 
     def run(self, chunks: Iterable[np.ndarray]) -> Iterator[Step]:
-        from ..sim.soc.playback import detect_on_soc
-
-        events = detect_on_soc(chunks, self.model, self._design)
-        rows = [(event.tick, event.decided, event.score) for event in events]
-        yield Step(Decisions(*np.array(rows, dtype=np.int64).reshape(-1, 3).T), events)
+        return (step for step in self.follow(chunks) if isinstance(step, Step))
 
     def follow(self, chunks: Iterable[np.ndarray]) -> Iterator[Step | OutcomeEvent]:
-        return self.run(chunks)
+        from ..sim.soc.playback import follow_on_soc
+
+        events, outcomes = follow_on_soc(chunks, self.model, self._design)
+        rows = [(event.tick, event.decided, event.score) for event in events]
+        yield Step(Decisions(*np.array(rows, dtype=np.int64).reshape(-1, 3).T), events)
+        yield from outcomes

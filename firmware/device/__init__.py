@@ -1,6 +1,9 @@
 """The firmware of the SoC: the C in this folder, the portable library and one model."""
 
+import logging
+import re
 from collections.abc import Mapping
+from importlib.metadata import version
 from pathlib import Path
 
 from ...base.errors import InputError
@@ -9,13 +12,18 @@ from ...golden.model import Model
 from ...hdl.soc.config import SocConfig
 from ...hdl.soc.cpu import CPUS
 from ..compiler import compile_firmware, read_sources
-from ..generator.ctext import defines, header
+from ..generator.ctext import array, defines, header
 from ..generator.library import library_sources
 from ..image import Image
 from .generated import linker_script, soc_header
 from .protocol_header import c_header
 
 __all__ = ["compile_device", "delay_samples"]
+
+log = logging.getLogger(__name__)
+
+EXCERPT_POINTS = 640
+"""Of the signal that is kept around a fall: 6.4 s at 100 Hz."""
 
 
 def compile_device(
@@ -27,16 +35,43 @@ def compile_device(
             f"the method {model.method} needs a gyroscope, which only the ULX3S's SoC reads; "
             "choose that board (in simulation, the design fast) or another model"
         )
-    generated = {
+    files = {
+        **library_sources(model),
         "soc.h": soc_header(config),
         "soc.ld": linker_script(config),
         "protocol.h": c_header(),
-        "delay.h": header("delay.h", defines({"delay_samples": delay_samples(model)})),
+        **read_sources(Path(__file__).parent),
+        **(sources or {}),
     }
-    own = read_sources(Path(__file__).parent)
-    return compile_firmware(
-        {**library_sources(model), **generated, **own, **(sources or {})}, CPUS[config.cpu].target
+
+    def linked(points: int) -> Image:
+        settings = {"model.h": _model_header(model, config, points)}
+        return compile_firmware(files | settings, CPUS[config.cpu].target)
+
+    try:
+        return linked(EXCERPT_POINTS)
+    except InputError:
+        image = linked(0)
+    log.warning("this model leaves no room in RAM, so the device keeps no signal around a fall")
+    return image
+
+
+def _model_header(model: Model, config: SocConfig, excerpt_points: int) -> str:
+    """What follows from the choice of model, beyond the library's own constants."""
+    sensor = config.sensor(model.classifier.channels)
+    return header(
+        "model.h",
+        "#include <stdint.h>",
+        defines({"delay_samples": delay_samples(model), "excerpt_points": excerpt_points}),
+        defines(dict(zip(("major", "minor", "patch"), release(), strict=True)), "RELEASE_"),
+        defines({"sensor_set_up_ms": sensor.set_up_ms}),
+        array("sensor_ids", list(sensor.chips), "uint8"),
     )
+
+
+def release() -> tuple[int, ...]:
+    """This package's major, minor and patch numbers, as a device reports them."""
+    return tuple(int(number) for number in [*re.findall(r"\d+", version("fallcore")), 0, 0][:3])
 
 
 def delay_samples(model: Model) -> int:

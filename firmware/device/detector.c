@@ -1,6 +1,6 @@
 /* Runs the model, on the gateware's windows or on the samples themselves, and raises its events. */
-#include "delay.h"
 #include "device.h"
+#include "model.h"
 
 /* Longer than a fall takes from its first sign to the impact. */
 #define PROTECT_MS 1500
@@ -18,19 +18,37 @@ static uint32_t sample_at(uint32_t tick)
     return first_sample + tick / rate * FC_SENSOR_RATE_HZ + within_second - DELAY_SAMPLES;
 }
 
-static void judge(const fc_decision *decision)
+static void raise_fall(uint32_t impact, uint32_t decided, int32_t score, uint32_t raised)
+{
+    /* The gateware's windows may be ahead of the CPU's copy of the samples. */
+    if (!FC_STREAMING)
+        samples_catch_up(raised);
+    outcome_fall(impact, raised);
+    uint32_t number = outbox_alarm(PROTO_KIND_FALL, impact, decided, score);
+    /* A method that takes the stream has each sample before the excerpt does. */
+    excerpt_keep(number, samples_count - FC_STREAMING);
+}
+
+/* `raised` is the sample that completed the decision. */
+static void judge(const fc_decision *decision, uint32_t raised)
 {
     for (int r = 0; r < FC_RULES; r++) {
         const fc_rule *rule = &fc_loaded_model.rules[r];
         uint32_t tick = fc_event_tick(rule, decision);
-        if (!fc_events_push(&histories[r], rule, tick, decision->scores[r]))
+        int32_t score = decision->scores[r];
+        if (!fc_events_push(&histories[r], rule, tick, score))
             continue;
-        if (rule->kind == FC_PRE_FALL) {
+        uint32_t sample = sample_at(tick), decided = sample_at(decision->decided);
+        if (inspection_testing) {
+            if (rule->kind == FC_FALL)
+                inspection_fall(sample, score);
+        } else if (rule->kind == FC_FALL) {
+            raise_fall(sample, decided, score, raised);
+        } else {
             warned = clock_now();
             protecting = true;
+            outbox_alarm(PROTO_KIND_PRE_FALL, sample, decided, score);
         }
-        outbox_alarm(rule->kind == FC_FALL ? PROTO_KIND_FALL : PROTO_KIND_PRE_FALL, sample_at(tick),
-                     sample_at(decision->decided), decision->scores[r]);
     }
 }
 
@@ -60,7 +78,7 @@ void detector_take(const fc_sample reading[FC_SENSORS])
 {
     fc_decision decision;
     if (fc_listen(reading, &decision))
-        judge(&decision);
+        judge(&decision, samples_count - 1);
 }
 
 void detector_poll(void)
@@ -68,6 +86,13 @@ void detector_poll(void)
 }
 
 #else
+
+/* The sample with which the decimator gives this tick. */
+static uint32_t completing_sample(uint32_t tick)
+{
+    uint32_t rest = tick % FC_DECIMATOR_UP * FC_DECIMATOR_DOWN + FC_DECIMATOR_DELAY;
+    return first_sample + tick / FC_DECIMATOR_UP * FC_DECIMATOR_DOWN + rest / FC_DECIMATOR_UP;
+}
 
 uint32_t detector_start(void)
 {
@@ -100,7 +125,7 @@ void detector_poll(void)
     decision.scores[0] = fc_classify((const int32_t *)SOC_WORDS_BASE, NULL, NULL);
 #endif
     REG_COMMAND = COMMAND_RELEASE;
-    judge(&decision);
+    judge(&decision, completing_sample(decision.decided));
 }
 
 #endif

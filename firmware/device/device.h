@@ -6,10 +6,6 @@
 #include "protocol.h"
 #include "soc.h"
 
-#if SOC_BAUD != PROTO_BAUD
-#error "the SoC's UART does not run at the protocol's rate"
-#endif
-
 /* For variables that outlive a watchdog reset. At power-on they hold noise. */
 #define KEPT __attribute__((section(".kept")))
 
@@ -38,6 +34,8 @@ void samples_start(bool injected);
 void samples_poll(void);
 /* The acceleration's three values, then the gyroscope's if the model takes them. */
 void samples_inject(const int16_t values[3 * FC_SENSORS]);
+/* Take the samples that wait, up to and including this one. */
+void samples_catch_up(uint32_t sample);
 /* Return when every sample injected so far has been judged. */
 void samples_finish(void);
 
@@ -49,6 +47,34 @@ void detector_take(const fc_sample reading[FC_SENSORS]);
 void detector_poll(void);
 /* True for a while after a pre-fall. */
 bool detector_protecting(void);
+
+/* ---- outcome.c, excerpt.c and gravity.c: each takes every sample. */
+
+void outcome_start(void);
+void outcome_take(const fc_sample *sample);
+/* `raised` is the sample that completed the decision. */
+void outcome_fall(uint32_t impact, uint32_t raised);
+
+void excerpt_start(void);
+void excerpt_take(const fc_sample *sample);
+/* Keep the recent signal, which ends before `next_sample`, as that of the event `number`. */
+void excerpt_keep(uint32_t number, uint32_t next_sample);
+void excerpt_fetch(const struct proto_fetch *request);
+/* Sends one frame at most. Returns whether there are more. */
+bool excerpt_poll(void);
+
+void gravity_take(const fc_sample *sample);
+
+/* ---- inspection.c */
+
+/* True during a replay whose falls go to inspection_fall, and nowhere else. */
+extern bool inspection_testing;
+
+void inspection_answer(const struct proto_inspect *request);
+void inspection_begin_take(uint16_t take);
+void inspection_fall(uint32_t sample, int32_t score);
+void inspection_press(void);
+bool inspection_alarming(void);
 
 /* ---- accelerator.c. These need the window buffer: STATUS_WINDOW, or no CONTROL_WINDOWS. */
 
@@ -64,10 +90,14 @@ void accelerator_features(const fc_sample window[FC_WINDOW], int32_t words[FC_WO
 /* Returns whether the last run's session and events were found whole. */
 bool outbox_start(bool after_watchdog);
 void outbox_poll(void);
-void outbox_alarm(uint8_t kind, uint32_t sample, uint32_t decided, int32_t score);
+/* Returns the event's number. */
+uint32_t outbox_alarm(uint8_t kind, uint32_t sample, uint32_t decided, int32_t score);
+void outbox_outcome(uint8_t kind, uint32_t impact, uint32_t decided);
 void outbox_cancel(void);
 void outbox_fault(uint16_t fault, bool in_force);
-bool outbox_welcome(uint64_t session);
+bool outbox_welcome(uint64_t session, uint8_t wants);
+bool outbox_is_session(uint64_t session);
+void outbox_want(uint8_t wants);
 void outbox_acknowledge(uint64_t session, uint32_t number);
 /* Fills in session, faults, state and pending. */
 void outbox_describe(struct proto_heartbeat *heartbeat);

@@ -14,7 +14,6 @@ def soc_header(config: SocConfig) -> str:
     """soc.h: `REG_NAME` for each register, `NAME_FLAG` for each flag, and each region's base."""
     constants = {
         "clock_hz": config.clock_hz,
-        "baud": config.baud,
         config.cpu: 1,
         "sample_queue": QUEUE_DEPTH,
         "watchdog_ms": (WATCHDOG_TICKS << config.tick_bits) * 1000 // config.clock_hz,

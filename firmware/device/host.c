@@ -31,6 +31,7 @@ static void send_heartbeat(void)
 static void end_replay(void)
 {
     samples_finish();
+    inspection_testing = false;
     samples_start(false);
 }
 
@@ -41,6 +42,7 @@ static void take_replay(const struct proto_replay *message)
     if (usable && message->take && message->take != replay.take && message->sample == 0) {
         replay.take = message->take;
         replay.expected = samples_count = 0;
+        inspection_begin_take(message->take);
         samples_start(true);
     }
     if (usable && samples_injected && message->take == replay.take &&
@@ -75,9 +77,11 @@ static bool obey(const link_frame *frame)
         struct proto_ack ack;
         struct proto_configure configure;
         struct proto_replay replay;
+        struct proto_fetch fetch;
+        struct proto_inspect inspect;
         uint8_t bytes[PROTO_MAX_FRAME];
     } message;
-    message.replay.axes = message.replay.count = 0;
+    message.replay.axes = message.replay.count = message.welcome.wants = message.configure.wants = 0;
     for (size_t i = 0; i < frame->size; i++)
         message.bytes[i] = frame->payload[i];
 
@@ -85,7 +89,7 @@ static bool obey(const link_frame *frame)
     case PROTO_TYPE_WELCOME:
         if (frame->size < PROTO_WELCOME_LEAST_BYTES)
             return false;
-        if (outbox_welcome(message.welcome.session))
+        if (outbox_welcome(message.welcome.session, message.welcome.wants))
             send_heartbeat();
         break;
     case PROTO_TYPE_ACK:
@@ -96,6 +100,7 @@ static bool obey(const link_frame *frame)
     case PROTO_TYPE_CONFIGURE:
         if (frame->size < PROTO_CONFIGURE_LEAST_BYTES)
             return false;
+        outbox_want(message.configure.wants);
         samples_streaming |= message.configure.stream != 0;
         samples_poll(); /* The heartbeat then speaks of every sample read before the request. */
         samples_streaming = message.configure.stream;
@@ -105,6 +110,16 @@ static bool obey(const link_frame *frame)
         if (!replay_is_whole(&message.replay, frame->size))
             return false;
         take_replay(&message.replay);
+        break;
+    case PROTO_TYPE_FETCH:
+        if (frame->size < PROTO_FETCH_BYTES)
+            return false;
+        excerpt_fetch(&message.fetch);
+        break;
+    case PROTO_TYPE_INSPECT:
+        if (frame->size < PROTO_INSPECT_BYTES)
+            return false;
+        inspection_answer(&message.inspect);
         break;
     }
     return true;

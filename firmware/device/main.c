@@ -8,7 +8,7 @@
 static void show_state(void)
 {
     uint32_t outputs = clock_ms & SLOW_BLINK ? 0 : OUTPUTS_GREEN;
-    if (outbox_alarming())
+    if (outbox_alarming() || inspection_alarming())
         outputs |= OUTPUTS_ALARM | OUTPUTS_RED;
     else if (outbox_faulty() && !(clock_ms & FAST_BLINK))
         outputs |= OUTPUTS_RED;
@@ -30,10 +30,12 @@ int main(void)
         detector_poll();
         if (REG_STATUS & STATUS_BUTTON) {
             REG_COMMAND = COMMAND_CLEAR_BUTTON;
+            inspection_press();
             outbox_cancel();
         }
         show_state();
         outbox_poll();
-        (void)REG_WAKE;
+        if (!excerpt_poll())
+            (void)REG_WAKE;
     }
 }

@@ -4,6 +4,12 @@
 #define SLOTS 32u
 /* Faults wait for room below this, so they never crowd out a fall. */
 #define FAULT_SLOTS 8u
+/* Outcomes are left out from here on, for the same reason. */
+#define OUTCOME_SLOTS 16u
+/* These last until a sample says otherwise. */
+#define SENSOR_FAULTS                                                                              \
+    (PROTO_FAULT_SENSOR_ABSENT | PROTO_FAULT_SENSOR_STUCK | PROTO_FAULT_SENSOR_GRAVITY |           \
+     PROTO_FAULT_SENSOR_UNKNOWN)
 
 typedef struct {
     uint32_t sample, decided, raised_ms;
@@ -16,7 +22,7 @@ static KEPT struct {
     uint64_t session;
     uint32_t done, raised; /* Events done + 1 to raised are waiting, each in slot number % SLOTS. */
     uint32_t reported;     /* The faults whose latest event says that they are in force. */
-    bool alarm;
+    bool alarm, outcomes_wanted;
     event events[SLOTS];
 } box;
 static KEPT uint32_t seal;
@@ -42,7 +48,8 @@ static uint32_t pending(void)
 static uint8_t state(void)
 {
     return (box.alarm ? PROTO_STATE_ALARM : 0) | (samples_streaming ? PROTO_STATE_STREAMING : 0) |
-           (samples_injected ? PROTO_STATE_REPLAYING : 0);
+           (samples_injected ? PROTO_STATE_REPLAYING : 0) |
+           (box.outcomes_wanted ? PROTO_STATE_OUTCOMES : 0);
 }
 
 static void drop_oldest(void)
@@ -76,16 +83,22 @@ bool outbox_start(bool after_watchdog)
         __builtin_memset(&box, 0, sizeof box);
         seal = checksum();
     }
-    /* The sensor's faults last until a sample says otherwise. */
-    in_force = box.reported & (PROTO_FAULT_SENSOR_ABSENT | PROTO_FAULT_SENSOR_STUCK);
+    in_force = box.reported & SENSOR_FAULTS;
     unreported = after_watchdog ? PROTO_FAULT_WATCHDOG : 0;
     return whole;
 }
 
-void outbox_alarm(uint8_t kind, uint32_t sample, uint32_t decided, int32_t score)
+uint32_t outbox_alarm(uint8_t kind, uint32_t sample, uint32_t decided, int32_t score)
 {
     box.alarm |= kind == PROTO_KIND_FALL;
     raise_event((event){.kind = kind, .sample = sample, .decided = decided, .score = score});
+    return box.raised;
+}
+
+void outbox_outcome(uint8_t kind, uint32_t impact, uint32_t decided)
+{
+    if (pending() < OUTCOME_SLOTS)
+        raise_event((event){.kind = kind, .sample = impact, .decided = decided});
 }
 
 void outbox_cancel(void)
@@ -116,30 +129,57 @@ static void report_a_fault(void)
     }
 }
 
-bool outbox_welcome(uint64_t session)
+void outbox_want(uint8_t wants)
+{
+    box.outcomes_wanted = wants & PROTO_WANT_OUTCOMES;
+    seal = checksum();
+}
+
+bool outbox_welcome(uint64_t session, uint8_t wants)
 {
     if (box.session || !session)
         return false;
     box.session = session;
-    seal = checksum();
+    outbox_want(wants);
     return true;
+}
+
+bool outbox_is_session(uint64_t session)
+{
+    return session && session == box.session;
 }
 
 void outbox_acknowledge(uint64_t session, uint32_t number)
 {
-    if (session && session == box.session && pending() && number == box.done + 1) {
+    if (outbox_is_session(session) && pending() && number == box.done + 1) {
         drop_oldest();
         seal = checksum();
         outbox_fault(PROTO_FAULT_EVENTS_LOST, false);
     }
 }
 
+static const event *oldest_event(void)
+{
+    return &box.events[(box.done + 1) % SLOTS];
+}
+
+static void skip_unwanted(void)
+{
+    while (box.session && !box.outcomes_wanted && pending() &&
+           (oldest_event()->kind == PROTO_KIND_STILL_DOWN ||
+            oldest_event()->kind == PROTO_KIND_UP_AGAIN)) {
+        drop_oldest();
+        seal = checksum();
+    }
+}
+
 void outbox_poll(void)
 {
     report_a_fault();
+    skip_unwanted();
     if (!box.session || !pending() || (offered && !clock_passed(last_offer, PROTO_REPEAT_MS)))
         return;
-    const event *oldest = &box.events[(box.done + 1) % SLOTS];
+    const event *oldest = oldest_event();
     struct proto_event message = {
         .session = box.session,
         .number = box.done + 1,

@@ -1,5 +1,6 @@
 /* The CPU's copy of the samples: counted, watched for faults, and passed to the host if it asks. */
 #include "device.h"
+#include "model.h"
 
 #define AXES (3 * FC_SENSORS)
 #define BATCH (PROTO_MAX_VALUES / AXES)
@@ -29,15 +30,29 @@ void samples_start(bool injected)
     started_at = samples_count;
     losing = false;
     outbox_fault(PROTO_FAULT_SAMPLES_LOST, false);
+    outcome_start();
+    excerpt_start();
     REG_CONTROL = 0;
     REG_CONTROL = detector_start() | CONTROL_ENABLE | (injected ? CONTROL_INJECT : 0);
 }
 
+/* A bus that is held high or low gives an ID too, but that is no chip's. */
+static bool chip_is_unknown(void)
+{
+    uint32_t id = REG_SENSOR_ID;
+    bool unknown = id != 0x00 && id != 0xFF;
+    for (size_t i = 0; i < sizeof sensor_ids; i++)
+        unknown = unknown && id != sensor_ids[i];
+    return unknown;
+}
+
 static void watch_silence(void)
 {
-    if (clock_ms - heard_ms < ABSENT_MS || REG_STATUS & STATUS_WINDOW)
+    uint32_t patience_ms = ABSENT_MS + (samples_count == started_at ? SENSOR_SET_UP_MS : 0);
+    if (clock_ms - heard_ms < patience_ms || REG_STATUS & STATUS_WINDOW)
         return;
     outbox_fault(PROTO_FAULT_SENSOR_ABSENT, true);
+    outbox_fault(PROTO_FAULT_SENSOR_UNKNOWN, chip_is_unknown());
     REG_COMMAND = COMMAND_SET_UP;
     samples_start(false); /* No window may span the gap. */
 }
@@ -45,7 +60,7 @@ static void watch_silence(void)
 static void watch_samples(unsigned count)
 {
     heard_ms = clock_ms;
-    outbox_fault(PROTO_FAULT_SENSOR_ABSENT, false);
+    outbox_fault(PROTO_FAULT_SENSOR_ABSENT | PROTO_FAULT_SENSOR_UNKNOWN, false);
 
     if (repeats >= STUCK_SAMPLES) {
         outbox_fault(PROTO_FAULT_SENSOR_STUCK, true);
@@ -97,6 +112,10 @@ void samples_poll(void)
 #endif
         samples_count++;
         detector_take(reading);
+        outcome_take(&sample);
+        excerpt_take(&sample);
+        if (!samples_injected)
+            gravity_take(&sample);
     }
     if (count && samples_streaming) {
         batch.axes = AXES;
@@ -112,6 +131,12 @@ void samples_poll(void)
     } else {
         watch_silence();
     }
+}
+
+void samples_catch_up(uint32_t sample)
+{
+    while ((int32_t)(sample - samples_count) >= 0 && REG_STATUS & STATUS_SAMPLE)
+        samples_poll();
 }
 
 static void keep_up(void)

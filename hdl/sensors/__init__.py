@@ -1,1 +1,1 @@
-"""Drivers that set a sensor up and read it, with no help from a CPU."""
+"""A folder for each sensor: its registers, its driver, and a model of it at its pins."""

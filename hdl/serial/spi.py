@@ -15,8 +15,7 @@ class SpiController(wiring.Component):
     """Exchanges the byte offered at `i`, and takes it in the clock in which `received` is whole.
 
     A byte lasts 16 * `half_period` + 2 clocks. The first byte selects the peripheral, and
-    `deselect` lets it go. A bit is sampled at the end of the clock's high half, which leaves a
-    whole period for the wires and the peripheral's delay.
+    `deselect` lets it go. A bit is sampled as the clock rises.
     """
 
     i: In(stream.Signature(8))
@@ -32,6 +31,9 @@ class SpiController(wiring.Component):
         m = Module()
         pins, shifter = self.pins, self.received
         wait, bit, busy = Signal(range(self._half_period)), Signal(3), Signal()
+        sampled = Signal()
+        with m.If(~pins.sck):
+            m.d.sync += sampled.eq(pins.cipo)
         m.d.comb += pins.copi.eq(shifter[7])
         m.d.sync += self.i.ready.eq(0)
 
@@ -48,7 +50,7 @@ class SpiController(wiring.Component):
         with m.Else():
             m.d.sync += [wait.eq(self._half_period - 1), pins.sck.eq(~pins.sck | bit.all())]
             with m.If(pins.sck):
-                m.d.sync += [shifter.eq(Cat(pins.cipo, shifter)), bit.eq(bit + 1)]
+                m.d.sync += [shifter.eq(Cat(sampled, shifter)), bit.eq(bit + 1)]
                 with m.If(bit.all()):
                     m.d.sync += [busy.eq(0), self.i.ready.eq(1)]
         return m

@@ -5,9 +5,21 @@ from typing import Literal
 
 from ...base.errors import InputError
 from ...golden.formats import FORMATS
+from ...protocol.messages import BAUD
 from ..design import PRESETS, Design
+from ..sensors.adxl345 import ADXL345
+from ..sensors.base import Sensor
+from ..sensors.mpu6050 import MPU6050
 
 WATCHDOG_TICKS = 12
+BAUDS = (115_200, 230_400, 460_800, 500_000, 921_600, BAUD)
+"""The rates that a bitstream may have. Below them, sending would hold up the firmware's loop."""
+
+
+def check_baud(baud: int) -> None:
+    if baud not in BAUDS:
+        choices = ", ".join(map(str, BAUDS))
+        raise InputError(f"a device cannot use {baud} baud; choose from {choices}")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,8 +31,10 @@ class SocConfig:
     memory
         "block-ram" is filled by the bitstream. The iCE40's "spram" cannot be, so the program is
         copied into it from the board's flash after each reset.
-    gyroscope
-        Adds the MPU-6050 front end and the `protect` pin, for a model that takes six axes.
+    accelerometer
+        The sensor on the SPI pins.
+    imu
+        The sensor on the I2C pins, for a model that takes six axes. It brings the `protect` pin.
     """
 
     design: Design
@@ -29,8 +43,9 @@ class SocConfig:
     memory: Literal["block-ram", "spram"]
     rom_bytes: int
     ram_bytes: int
-    baud: int = 1_000_000
-    gyroscope: bool = False
+    baud: int = BAUD
+    accelerometer: Sensor = ADXL345
+    imu: Sensor | None = None
 
     def __post_init__(self) -> None:
         if self.design.formats != FORMATS:
@@ -38,8 +53,17 @@ class SocConfig:
                 f"the design {self.design} changes the features' numbers, which the device's "
                 "models depend on; leave the wavelet, levels and word widths as they are"
             )
+        check_baud(self.baud)
         if abs(self.clocks_per_bit * self.baud / self.clock_hz - 1) > 0.02:
             raise InputError(f"a clock of {self.clock_hz} Hz cannot make {self.baud} baud")
+
+    @property
+    def gyroscope(self) -> bool:
+        return self.imu is not None
+
+    def sensor(self, axes: int) -> Sensor:
+        """The sensor that a model with this many axes reads."""
+        return self.imu if self.imu and axes > 3 else self.accelerometer
 
     @property
     def clocks_per_bit(self) -> int:
@@ -73,5 +97,5 @@ ECP5 = SocConfig(
     memory="block-ram",
     rom_bytes=48 << 10,  # Any more, and the 25F runs out of block RAM.
     ram_bytes=16 << 10,
-    gyroscope=True,
+    imu=MPU6050,
 )

@@ -35,6 +35,7 @@ REGISTERS = (
             "lost": "the sensor has dropped a sample, or given a wrong reply",
             "button": "the button has been pressed",
             "watchdog": "the watchdog caused the last reset",
+            "swapped": "the SPI sensor answers on the wire meant for its input",
         },
     ),
     Register(
@@ -61,7 +62,7 @@ REGISTERS = (
             "windows": "samples go to the decimator as well as to the CPU",
             "sliding": "windows slide, and are not launched by impacts",
             "eager": "wake for every sample, not every eighth",
-            "six_axes": "the sensor is the MPU-6050, and not the ADXL345 (ECP5 only)",
+            "six_axes": "read the sensor on I2C, and not the one on SPI (ECP5 only)",
         },
     ),
     Register("level", Access.WRITE, "the windower's impact threshold", 16),
@@ -86,6 +87,7 @@ REGISTERS = (
     Register("window_peak", Access.POP, "the impact's place in the window", 7),
     Register("sample_gyro", Access.READ, "the oldest sample's gyroscope: y, with z above"),
     Register("inject_gyro", Access.WRITE, "the same, of the sample to inject"),
+    Register("sensor_id", Access.READ, "what the sensor last gave as its ID; 0xff for none", 8),
 )
 
 SELECT_BITS = (16, 17, 31)

@@ -17,8 +17,7 @@ from amaranth.lib.wiring import In, Out, connect, flipped
 from ..accelerator.top import Accelerator
 from ..bus.register_file import RegisterFile
 from ..front_end.top import FrontEnd
-from ..sensors.adxl345 import Adxl345
-from ..sensors.mpu6050 import Mpu6050
+from ..sensors.base import SPI_SENSOR_PINS
 from ..serial.i2c import I2C_PINS
 from ..serial.spi import SPI_PINS
 from ..serial.uart import Receiver, Transmitter
@@ -42,7 +41,7 @@ class Soc(wiring.Component):
     `flash` is used only with SPRAM, and `imu` and `protect` only with a gyroscope.
     """
 
-    sensor: Out(SPI_PINS)
+    sensor: Out(SPI_SENSOR_PINS)
     imu: Out(I2C_PINS)
     flash: Out(SPI_PINS)
     rx: In(1, init=1)
@@ -140,14 +139,19 @@ class Soc(wiring.Component):
         return router.batch | (sample.valid & control.eager)
 
     def _sensors(self, m: Module, sink: Any, registers: Any, reset: Value) -> None:
-        """Feeds `sink` from the ADXL345, or from the MPU-6050 if there is one and it is chosen."""
-        command, control = registers.command, registers.control
-        sensor = _add(m, "sensor", Adxl345(clock_hz=self.config.clock_hz), reset)
+        """Feeds `sink` from the accelerometer, or from the IMU if there is one and it is chosen."""
+        config, command, control = self.config, registers.command, registers.control
+        sensor = _add(m, "sensor", config.accelerometer.driver(clock_hz=config.clock_hz), reset)
         connect(m, sensor.pins, flipped(self.sensor))
         lost = Signal()
-        m.d.comb += [*_pop(sink, sensor.o, sensor.o.payload), lost.eq(sensor.lost)]
-        if self.config.gyroscope:
-            m.submodules.mpu6050 = imu = Mpu6050(clock_hz=self.config.clock_hz)
+        m.d.comb += [
+            *_pop(sink, sensor.o, sensor.o.payload),
+            lost.eq(sensor.lost),
+            registers.sensor_id.eq(sensor.id),
+            registers.status.swapped.eq(sensor.swapped & ~control.six_axes),
+        ]
+        if config.imu:
+            m.submodules.imu_driver = imu = config.imu.driver(clock_hz=config.clock_hz)
             connect(m, imu.pins, flipped(self.imu))
             m.d.comb += imu.enable.eq(control.six_axes)
             # It hears a clock late that its sample was taken, so no path leads back into it.
@@ -157,6 +161,7 @@ class Soc(wiring.Component):
                     sink.payload.eq(imu.o.payload),
                     sink.valid.eq(imu.o.valid & ~imu.o.ready),
                     lost.eq(imu.lost),
+                    registers.sensor_id.eq(imu.id),
                 ]
         m.d.comb += [
             sensor.set_up.eq(command.set_up),

@@ -3,31 +3,30 @@
 #include <cstdint>
 #include <tuple>
 
-#include "adxl345.h"
-#include "gateware.h"
-#include "mpu6050.h"
+#include "gateware.h"  // Also the sensors' models, as SpiSensor and I2cSensor.
 #include "serial_port.h"
 #include "spi_flash.h"
 
 // What Python sets before a run, and what it reads after one. bench.py has the same fields.
 struct Panel {
-    double speed;
-    int64_t hurry, plugged, button;
-    int64_t clocks, idle_clocks, cpu_clocks, alarm, green, red;
-    int64_t unfelt, drained, measured, overwritten, starts, timing_errors;
+    double speed, baud;
+    int64_t hurry, plugged, chip, swapped, button, idle_skipping;
+    int64_t clocks, idle_clocks, cpu_clocks, skipped, alarm, green, red;
+    int64_t unfelt, drained, measured, overwritten, starts, timing_errors, setting_errors;
     int64_t protect, protect_rose_at, measured_at;
 };
 
 struct Bench {
     cxxrtl_design::p_top soc;
-    Adxl345 sensor;
-    Mpu6050 imu;
+    SpiSensor sensor;
+    I2cSensor imu;
     SpiFlash flash;
     SerialPort serial;
+    double clock_hz;
     bool plugged = false, six_axes;
 
-    Bench(double clock_hz, double baud, bool six_axes)
-        : sensor(clock_hz), imu(clock_hz), flash(clock_hz), serial(clock_hz / baud),
+    Bench(double clock_hz, bool six_axes)
+        : sensor(clock_hz), imu(clock_hz), flash(clock_hz), serial(1), clock_hz(clock_hz),
           six_axes(six_axes) {}
 };
 
@@ -45,6 +44,7 @@ template <class Sensor> static void move(Sensor &sensor, const void *values, int
 }
 
 template <class Sensor> static void set_switches(Sensor &sensor, const Panel *panel, bool plugged) {
+    sensor.chip = panel->chip;
     if (panel->plugged != plugged) sensor.power_on();
     sensor.speed = panel->speed;
     sensor.hurry = panel->hurry;
@@ -57,13 +57,13 @@ template <class Sensor> static void read_meters(const Sensor &sensor, Panel *pan
     panel->overwritten = sensor.overwritten;
     panel->starts = sensor.starts;
     panel->timing_errors = sensor.timing_errors;
+    panel->setting_errors = sensor.setting_errors;
+    panel->measured_at = sensor.measured_at;
 }
 
 extern "C" {
 
-Bench *bench_open(double clock_hz, double baud, bool six_axes) {
-    return new Bench(clock_hz, baud, six_axes);
-}
+Bench *bench_open(double clock_hz, bool six_axes) { return new Bench(clock_hz, six_axes); }
 
 void bench_close(Bench *bench) { delete bench; }
 
@@ -105,7 +105,11 @@ void bench_run(Bench *bench, Panel *panel, int64_t clocks) {
     set_switches(bench->imu, panel, bench->plugged);
     bench->plugged = panel->plugged;
     const bool on_spi = bench->plugged && !bench->six_axes;
-    const bool on_i2c = bench->plugged && bench->six_axes;
+    const bool swapped = panel->swapped;
+    // A sensor with SCL and SDA swapped never sees its address.
+    const bool on_i2c = bench->plugged && bench->six_axes && !swapped;
+    bench->serial.period = bench->clock_hz / panel->baud;
+    each_block(soc, [&](auto &block) { block.may_skip = panel->idle_skipping; });
     soc.p_clk.set(true);
     soc.p_button.set<bool>(panel->button);
 
@@ -113,10 +117,13 @@ void bench_run(Bench *bench, Panel *panel, int64_t clocks) {
         soc.p_rst.set(now < 8);
         tick(soc);
         soc.p_rx.set(bench->serial.step(now, soc.p_tx.get<bool>()));
-        soc.p_sensor____cipo.set(
-            !on_spi || sensor.step(now, soc.p_sensor____cs__n.get<bool>(),
-                                   soc.p_sensor____sck.get<bool>(),
-                                   soc.p_sensor____copi.get<bool>()));
+        // Both data wires have pull-ups. If they are swapped, nothing drives the sensor's input.
+        const bool driven = soc.p_sensor____copi__driven.get<bool>();
+        const bool copi = !driven || soc.p_sensor____copi.get<bool>();
+        const bool sdo = !on_spi || sensor.step(now, soc.p_sensor____cs__n.get<bool>(),
+                                                soc.p_sensor____sck.get<bool>(), swapped || copi);
+        soc.p_sensor____cipo.set(swapped || sdo);
+        soc.p_sensor____copi__level.set(swapped && !driven ? sdo : copi);
         const bool scl = !soc.p_imu____scl__low.get<bool>(), sda = !soc.p_imu____sda__low.get<bool>();
         soc.p_imu____scl.set(scl);
         soc.p_imu____sda.set(on_i2c ? bench->imu.step(now, scl, sda) : sda);
@@ -126,9 +133,9 @@ void bench_run(Bench *bench, Panel *panel, int64_t clocks) {
         soc.p_flash____cipo.set(bench->flash.step(now, flash_idle, soc.p_flash____sck.get<bool>(),
                                                   soc.p_flash____copi.get<bool>()));
 
-        const bool cpu_idle = soc.cell_p_cpu.asleep;
-        const bool idle = cpu_idle && soc.cell_p_accelerator.asleep && flash_idle &&
-                          soc.cell_p_front__end.asleep && bench->serial.idle();
+        const bool cpu_idle = soc.cell_p_cpu.idle;
+        const bool idle = cpu_idle && soc.cell_p_accelerator.idle && flash_idle &&
+                          soc.cell_p_front__end.idle && bench->serial.idle();
         panel->cpu_clocks += !cpu_idle;
         panel->idle_clocks = idle ? panel->idle_clocks + 1 : 0;
     }
@@ -137,7 +144,8 @@ void bench_run(Bench *bench, Panel *panel, int64_t clocks) {
     panel->alarm = soc.p_alarm.get<bool>();
     panel->green = soc.p_green.get<bool>();
     panel->red = soc.p_red.get<bool>();
-    panel->measured_at = bench->imu.measured_at;
+    panel->skipped = 0;
+    each_block(soc, [&](auto &block) { panel->skipped += block.skipped; });
     bench->six_axes ? read_meters(bench->imu, panel) : read_meters(sensor, panel);
 }
 

@@ -11,36 +11,41 @@ from numpy.typing import ArrayLike
 
 from ...base.errors import InputError, ToolError
 from ...golden.decimator import as_samples
-from ...hdl.soc.config import SocConfig
+from ...hdl.sensors.base import BASE_MODEL
+from ...hdl.soc.config import ECP5, SocConfig
 from ...hdl.soc.cpu import CPUS
 from ...hdl.soc.flash_loader import PROGRAM_OFFSET, flash_contents
 from ...hdl.soc.top import Soc
+from ..gateware import idle_skipping
 from ..gateware.cxxrtl import compile_gateware
-from . import idle_skipping
 
 _HERE = Path(__file__).parent
+_SKIPPABLE = ("top.cpu", "top.front_end", "top.accelerator", "top.imu_driver")
 
 
 class Panel(ctypes.Structure):
     """The bench's switches and meters.
 
     Switches: `speed`, how much faster than life the sensor's clock runs; `hurry`, whether it also
-    leaps to the next sample once the last was read; `plugged`; `button`.
+    leaps to the next sample once the last was read; `plugged`; `chip`, the ID of the chip that is
+    next plugged in, or 0 for the usual one; `swapped`, for its two data wires; the host's `baud`;
+    `button`; `idle_skipping`.
 
     Meters: `clocks` so far; `cpu_clocks` in which the CPU was awake; `idle_clocks` since the CPU,
-    the front end, the accelerator or the UART last did anything; the pins `alarm`, `green` and
-    `red`; and of the sensor, the samples still `unfelt`, whether its FIFO is `drained`, the samples
-    `measured` and `overwritten`, its `starts` from standby, and the `timing_errors` at its pins.
-    Also the pin `protect`, the clock `protect_rose_at`, and the MPU-6050's latest, `measured_at`.
+    the front end, the accelerator or the UART last did anything; the blocks' clocks `skipped`; the
+    pins `alarm`, `green`, `red` and `protect`, and the clock `protect_rose_at`. Of the sensor: the
+    samples still `unfelt`, whether its FIFO is `drained`, the samples `measured` and `overwritten`,
+    the clock of the latest, `measured_at`, its `starts` from standby, and the `timing_errors` and
+    `setting_errors` against its data sheet.
     """
 
     _fields_ = (
-        ("speed", c_double),
-        *((name, c_int64) for name in ("hurry", "plugged", "button")),
-        *((name, c_int64) for name in ("clocks", "idle_clocks", "cpu_clocks")),
-        *((name, c_int64) for name in ("alarm", "green", "red")),
+        *((name, c_double) for name in ("speed", "baud")),
+        *((name, c_int64) for name in ("hurry", "plugged", "chip", "swapped", "button")),
+        *((name, c_int64) for name in ("idle_skipping", "clocks", "idle_clocks", "cpu_clocks")),
+        *((name, c_int64) for name in ("skipped", "alarm", "green", "red")),
         *((name, c_int64) for name in ("unfelt", "drained", "measured", "overwritten")),
-        *((name, c_int64) for name in ("starts", "timing_errors")),
+        *((name, c_int64) for name in ("starts", "timing_errors", "setting_errors")),
         *((name, c_int64) for name in ("protect", "protect_rose_at", "measured_at")),
     )
 
@@ -48,14 +53,15 @@ class Panel(ctypes.Structure):
 class Bench:
     """A board that has just been configured with `program`. Time passes only in `run`.
 
-    Its sensor is an ADXL345, or with six `axes` an MPU-6050.
+    Its sensor is the SoC's accelerometer, or with six `axes` its IMU.
     """
 
     def __init__(self, config: SocConfig, program: bytes, axes: int = 3) -> None:
         self.config, self.axes = config, axes
-        self.panel = Panel(speed=1, hurry=True, plugged=True)
+        self.panel = Panel(speed=1, baud=config.baud, hurry=True, plugged=True)
+        self.panel.idle_skipping = idle_skipping.wanted()
         self._library = library = _library(config)
-        self._handle = c_void_p(library.bench_open(config.clock_hz, config.baud, axes == 6))
+        self._handle = c_void_p(library.bench_open(config.clock_hz, axes == 6))
         weakref.finalize(self, library.bench_close, self._handle)
         if config.memory == "spram":
             flash = b"\xff" * PROGRAM_OFFSET + flash_contents(program)
@@ -86,6 +92,8 @@ class Bench:
         self._library.bench_run(self._handle, ctypes.byref(self.panel), clocks)
         if self.panel.timing_errors:
             raise ToolError("the SoC broke the timing that the sensor's data sheet asks for")
+        if self.panel.setting_errors:
+            raise ToolError("the SoC set the sensor up in a way that is wrong for this chip")
 
 
 @cache
@@ -93,16 +101,25 @@ def _library(config: SocConfig) -> ctypes.CDLL:
     verilog = CPUS[config.cpu].verilog()
     if config.memory == "spram":
         verilog["spram.v"] = (_HERE / "spram.v").read_text(encoding="utf-8")
+    # The bench has both sockets, even if the SoC leaves one unused.
+    assert ECP5.imu
+    sensors = {"SpiSensor": config.accelerometer, "I2cSensor": config.imu or ECP5.imu}
+    models = "".join(
+        f'#include "{sensor.model.as_posix()}"\nusing {alias} = {sensor.driver.__name__};\n'
+        for alias, sensor in sensors.items()
+    )
+    headers = (BASE_MODEL, *(sensor.model for sensor in sensors.values()))
+    texts = "".join(path.read_text(encoding="utf-8") for path in headers)
     library = compile_gateware(
         f"the SoC with the {config.design} accelerator",
         lambda: Soc(config),
         _HERE / "bench.cc",
-        key=repr(config) + Path(idle_skipping.__file__).read_text(encoding="utf-8"),
+        key=repr(config) + idle_skipping.SOURCE + texts,
         verilog=verilog,
-        keep=idle_skipping.BLOCKS,
-        edit=idle_skipping.let_blocks_doze,
+        keep=_SKIPPABLE,
+        edit=lambda code: models + idle_skipping.wrap_blocks(code),
     )
-    library.bench_open.argtypes = (c_double, c_double, c_bool)
+    library.bench_open.argtypes = (c_double, c_bool)
     library.bench_open.restype = c_void_p
     for name in ("fill_rom", "fill_flash", "move", "send", "receive"):
         getattr(library, f"bench_{name}").argtypes = (c_void_p, c_char_p, c_int64)

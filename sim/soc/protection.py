@@ -1,4 +1,4 @@
-"""Timing the `protect` pin, with the SoC and an MPU-6050 both on their real clocks."""
+"""Timing the `protect` pin, with the SoC and its IMU both on their real clocks."""
 
 from typing import NamedTuple
 

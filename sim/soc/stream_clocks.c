@@ -1,6 +1,6 @@
-/* Takes the place of the firmware's main.c, and times fc_listen. listening.py reads the results. */
+/* Takes the place of the firmware's main.c, and times fc_listen. stream_clocks.py reads the results. */
 #include "device.h"
-#include "listening_samples.h"
+#include "stream_samples.h"
 
 int main(void)
 {

@@ -17,7 +17,7 @@ from .bench import Bench
 _RESULTS = struct.Struct("<IIIi")
 
 
-class Listened(NamedTuple):
+class StreamClocks(NamedTuple):
     """Counts come from the SoC's own cycle counter, and include reading it."""
 
     decisions: int
@@ -29,12 +29,12 @@ class Listened(NamedTuple):
     """Of the slowest decision."""
 
 
-def time_listening(model: Model, config: SocConfig, samples: np.ndarray) -> Listened:
+def time_stream(model: Model, config: SocConfig, samples: np.ndarray) -> StreamClocks:
     """Give the model `samples`, int16 (n, 3): a few seconds, since they go in the ROM."""
     sources = {
         "main.c": Path(__file__).with_suffix(".c").read_text(encoding="utf-8"),
-        "listening_samples.h": header(
-            "listening_samples.h", "#include <stdint.h>", array("samples", samples, np.int16)
+        "stream_samples.h": header(
+            "stream_samples.h", "#include <stdint.h>", array("samples", samples, np.int16)
         ),
     }
     bench = Bench(config, compile_device(model, config, sources=sources).binary)
@@ -45,4 +45,4 @@ def time_listening(model: Model, config: SocConfig, samples: np.ndarray) -> List
             raise ToolError(f"the {model.method} classifier does not keep up with the sensor")
         bench.run(50_000)
         received += bench.receive()
-    return Listened(*_RESULTS.unpack(received))
+    return StreamClocks(*_RESULTS.unpack(received))

@@ -14,7 +14,7 @@ from fallcore.golden.model import load_model
 from fallcore.golden.windower import HOLD, recording_windows
 from fallcore.hdl.soc.config import ECP5, UP5K
 from fallcore.sim.soc.stopwatch import time_window
-from fallcore.sim.soc.stream_clocks import time_listening
+from fallcore.sim.soc.stream_clocks import time_stream
 from support.firmware import outcome
 from support.soc import fall, showing_every_score
 
@@ -59,7 +59,7 @@ def test_rvfl_is_done_long_before_the_next_window_can_come(config):
 @socs
 def test_arbf_is_done_long_before_the_next_window_can_come(config):
     model = load_model("arbf")
-    timed = time_listening(model, config, fall())
+    timed = time_stream(model, config, fall())
     assert timed.score in [
         event.score for event in Detector(showing_every_score(model)).events(fall())
     ]

@@ -6,7 +6,7 @@
 #include <iterator>
 
 #include "Vtop.h"
-#include "adxl345.h"
+#include "adxl345/model.h"
 #include "serial_port.h"
 #include "spi_flash.h"
 
@@ -36,9 +36,9 @@ int main() {
         if (now < 100) continue;  // The pins are not yet at rest, but the power-on reset is on.
         if (now == 1000) serial.to_device.assign(host.begin(), host.end());
         top.uart_0___05Frx___05Fio = serial.step(now, top.uart_0___05Ftx___05Fio);
-        top.adxl345_0___05Fcipo___05Fio =
-            sensor.step(now, top.adxl345_0___05Fcs___05Fio, top.adxl345_0___05Fclk___05Fio,
-                        top.adxl345_0___05Fcopi___05Fio);
+        top.spi_sensor_0___05Fcipo___05Fio =
+            sensor.step(now, top.spi_sensor_0___05Fcs___05Fio, top.spi_sensor_0___05Fclk___05Fio,
+                        top.spi_sensor_0___05Fcopi___05Fio);
         top.boot_flash_0___05Fcipo___05Fio =
             flash.step(now, top.boot_flash_0___05Fcs___05Fio, top.boot_flash_0___05Fclk___05Fio,
                        top.boot_flash_0___05Fcopi___05Fio);

@@ -72,6 +72,7 @@ class Rig:
         self.decoder = Decoder()
         self.heard = []
         self.welcomes = self.acknowledges = True
+        self.wants = 0
 
     @property
     def seconds(self):
@@ -105,7 +106,7 @@ class Rig:
         for message in self.decoder.feed(self.bench.receive()):
             self.heard.append(message)
             if isinstance(message, Heartbeat) and not message.session and self.welcomes:
-                self.send(Welcome(SESSION))
+                self.send(Welcome(SESSION, self.wants))
             if isinstance(message, Event) and self.acknowledges:
                 self.send(Ack(message.session, message.number))
 

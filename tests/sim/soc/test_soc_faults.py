@@ -147,3 +147,24 @@ def test_samples_that_do_get_lost_are_reported():
     rig.panel.hurry, rig.panel.speed = True, 1
     rig.play(with_rest(fall()))
     assert rig.story == ["fault SAMPLES_LOST", "recovery SAMPLES_LOST", "fall"]
+
+
+def test_an_unknown_chip_is_a_fault_of_its_own():
+    rig = Rig(chip=0xAD)
+    rig.until(lambda: len(rig.story) == 2)
+    assert rig.story == [ABSENT, "fault SENSOR_UNKNOWN"]
+    rig.panel.plugged, rig.panel.chip = False, 0
+    rig.step()
+    rig.panel.plugged = True
+    rig.play(still(100))
+    assert rig.story[2:] == [BACK, "recovery SENSOR_UNKNOWN"]
+
+
+def test_gravity_far_from_1_g_is_a_fault_after_half_a_minute():
+    rig = Rig(ECP5)
+    rig.play(still(6000) // 2)
+    assert rig.story == []
+    rig.play(still(200) // 2)
+    assert rig.story == ["fault SENSOR_GRAVITY"]
+    rig.play(still(1300))
+    assert rig.story == ["fault SENSOR_GRAVITY", "recovery SENSOR_GRAVITY"]

@@ -7,8 +7,18 @@ from fallcore.base.errors import InputError, ToolError
 from fallcore.firmware.device import compile_device
 from fallcore.golden.detector import Detector
 from fallcore.golden.model import load_model
+from fallcore.hdl.sensors.mpu6050 import MPU6050
 from fallcore.hdl.soc.config import ECP5, UP5K
-from fallcore.protocol.messages import Configure, Heartbeat, Kind, Progress, Replay, Samples
+from fallcore.protocol.messages import (
+    Configure,
+    Heartbeat,
+    Inspect,
+    Kind,
+    Progress,
+    Replay,
+    Samples,
+    Status,
+)
 from fallcore.sim.soc.bench import Bench
 from fallcore.sim.soc.playback import detect_on_soc
 from fallcore.sim.soc.protection import time_protection
@@ -106,7 +116,7 @@ def test_the_sensors_model_objects_to_a_bus_that_is_too_fast():
     program = compile_device(QUIET, ECP5).binary
     bench = Bench(ECP5, program, 6)
     library, normal = bench._library, bench._handle
-    bench._handle = type(normal)(library.bench_open(1.2 * ECP5.clock_hz, ECP5.baud, True))
+    bench._handle = type(normal)(library.bench_open(1.2 * ECP5.clock_hz, True))
     library.bench_fill_rom(bench._handle, program.ljust(ECP5.rom_bytes, b"\0"), ECP5.rom_bytes // 4)
     with pytest.raises(ToolError, match="timing"):
         bench.run(100_000)
@@ -116,3 +126,32 @@ def test_the_sensors_model_objects_to_a_bus_that_is_too_fast():
 def test_a_board_with_no_gyroscope_says_so():
     with pytest.raises(InputError, match=r"needs a gyroscope.*ULX3S"):
         compile_device(QUIET, UP5K)
+
+
+@pytest.mark.parametrize(
+    "chip",
+    [
+        pytest.param(chip, id=name, marks=() if chip in (0x70, 0x12) else pytest.mark.slow)
+        for chip, name in MPU6050.chips.items()
+    ],
+)
+def test_each_relative_gives_whole_samples_and_its_overflow_is_noticed(chip):
+    rig = streaming(chip=chip)
+    samples = np.arange(150)[:, None] + np.arange(6) * 600
+    rig.play(samples[:10])
+    np.testing.assert_array_equal(streamed(rig), samples[:10])
+    assert rig.story == [] and rig.ask(Inspect(), Status).sensor_id == chip
+
+    rig.panel.speed, rig.panel.hurry = 200, False
+    rig.bench.move(samples)
+    rig.until(lambda: rig.panel.overwritten)
+    rig.step(200_000)
+    heard = streamed(rig)
+    np.testing.assert_array_equal(heard - heard[:, :1], np.tile(samples[0], (len(heard), 1)))
+
+
+def test_any_other_chip_is_a_fault_and_is_never_woken():
+    rig = Rig(ECP5, model=QUIET, chip=0x20)
+    rig.until(lambda: len(rig.story) == 2)
+    assert rig.story == ["fault SENSOR_ABSENT", "fault SENSOR_UNKNOWN"]
+    assert rig.ask(Inspect(), Status).sensor_id == 0x20 and not rig.panel.starts

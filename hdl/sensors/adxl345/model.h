@@ -5,24 +5,16 @@
 // Not modelled: I2C, three-wire SPI, the interrupt pins, taps, activity, sleep and self-test.
 #pragma once
 #include <algorithm>
-#include <array>
-#include <cstdint>
-#include <deque>
 
-class Adxl345 {
+#include "../model.h"
+
+class Adxl345 : public SensorModel<3> {
   public:
-    using Sample = std::array<int16_t, 3>;
-
-    std::deque<Sample> motion;  // What it has yet to feel, at 256 counts per g. With none it waits.
-    double speed = 1;           // How much faster than life its clock runs.
-    bool hurry = false;         // Its clock also leaps to the next sample whenever all were read.
-    int64_t measured = 0, overwritten = 0, starts = 0, timing_errors = 0;
-
-    explicit Adxl345(double clock_hz) : clock_hz(clock_hz) { power_on(); }
+    explicit Adxl345(double clock_hz) : SensorModel(clock_hz) { power_on(); }
 
     void power_on() {
         registers = {};
-        registers[DEVID] = 0xE5;
+        registers[DEVID] = chip ? chip : 0xE5;
         registers[BW_RATE] = 0x0A;
         fifo.clear();
         output = {};
@@ -52,7 +44,6 @@ class Adxl345 {
     enum { MEASURE = 0x08, FULL_RES = 0x08, JUSTIFY = 0x04, READ = 0x80, MULTIPLE = 0x40 };
     enum { BYPASS, FIFO, STREAM };
 
-    const double clock_hz;
     std::array<uint8_t, 64> registers;
     std::deque<Sample> fifo;  // Its front is in the data registers, so it holds one more than 32.
     Sample output;
@@ -63,16 +54,11 @@ class Adxl345 {
 
     int mode() const { return registers[FIFO_CTL] >> 6; }
     double period_s() const { return (1 << (15 - (registers[BW_RATE] & 15))) / 3200.0; }
-    void require(int64_t clocks, double seconds) {
-        timing_errors += clocks < seconds * clock_hz - 1e-6;
-    }
 
     void measure(int64_t now) {
         // Hurrying fills queues that would be empty in life, so that alone must not overflow them.
         if (hurry && fifo.size() > 32 && measured * period_s() * clock_hz > now) return;
-        Sample sample = motion.front();
-        motion.pop_front();
-        measured++;
+        Sample sample = next_motion(now);
         next_sample = now + int64_t(period_s() * clock_hz / speed);
 
         const int format = registers[DATA_FORMAT], range = format & 3;

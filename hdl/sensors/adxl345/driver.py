@@ -1,19 +1,14 @@
-"""The ADXL345 front end: sets the sensor up, and reads it with no help from the CPU."""
+"""The ADXL345's driver: sets the sensor up, and reads it with no help from a CPU."""
 
 import math
 from typing import Any, NamedTuple
 
 from amaranth import Cat, Module, Signal
-from amaranth.lib import stream, wiring
-from amaranth.lib.wiring import In, Out
+from amaranth.lib import wiring
 
-from ..serial.spi import SPI_PINS, SpiController
-from ..streams.payloads import SAMPLE
-
-_READ, _BURST = 0x80, 0x40
-_DEVID, _BW_RATE, _POWER_CTL, _INT_SOURCE, _DATA_FORMAT, _FIFO_CTL = 0, 0x2C, 0x2D, 0x30, 0x31, 0x38
-_ID, _200_HZ, _MEASURE, _FULL_RESOLUTION_16_G, _STREAM = 0xE5, 0x0B, 0x08, 0x0B, 0x80
-_DATA_READY_BIT, _OVERRUN_BIT = 7, 0
+from ...serial.spi import SpiController
+from ..base import SPI_DRIVER
+from . import registers as r
 
 _MAX_SCK_HZ = 5e6
 _GAP_S = 2e-6
@@ -23,7 +18,7 @@ _REST_S = 250e-6
 
 
 class _Byte(NamedTuple):
-    send: int = 0
+    send: int = 0xFF
     expect: int | None = None
     last: bool = False
 
@@ -34,21 +29,25 @@ def _write(register: int, value: int) -> list[_Byte]:
 
 def _read(register: int, *expected: int | None) -> list[_Byte]:
     replies = [_Byte(expect=value) for value in expected]
-    return [_Byte(_READ | _BURST | register), *replies[:-1], replies[-1]._replace(last=True)]
+    return [_Byte(r.READ | r.BURST | register), *replies[:-1], replies[-1]._replace(last=True)]
 
 
 _SET_UP = [
-    *_read(_DEVID, _ID),
-    *_write(_POWER_CTL, 0),
-    *_write(_DATA_FORMAT, _FULL_RESOLUTION_16_G),
-    *_write(_BW_RATE, _200_HZ),
-    *_write(_FIFO_CTL, _STREAM),
-    *_write(_POWER_CTL, _MEASURE),
-    *_read(_BW_RATE, _200_HZ, _MEASURE),
+    *_read(r.DEVID, r.ID),
+    *_write(r.POWER_CTL, r.STANDBY),
+    *_write(r.DATA_FORMAT, r.FULL_RESOLUTION_16_G),
+    *_write(r.BW_RATE, r.RATE_200_HZ),
+    *_write(r.FIFO_CTL, r.STREAM),
+    *_write(r.POWER_CTL, r.MEASURE),
+    *_read(r.BW_RATE, r.RATE_200_HZ, r.MEASURE),
 ]
 # The six data registers lie between two whose values we know, so one burst also shows that the
 # sensor was there, and had not lost power, from before the sample until after it.
-_SCRIPT = [*_SET_UP, *_read(_INT_SOURCE, None, _FULL_RESOLUTION_16_G, *[None] * 6, _STREAM)]
+_SCRIPT = [
+    *_SET_UP,
+    *_read(r.INT_SOURCE, None, r.FULL_RESOLUTION_16_G, *[None] * r.DATA_BYTES, r.STREAM),
+]
+_IDENTITY = 1
 _POLL = len(_SET_UP)
 _SOURCE, _FORMAT, _END = _POLL + 1, _POLL + 2, len(_SCRIPT) - 1
 
@@ -59,22 +58,26 @@ class Adxl345(wiring.Component):
     Any unexpected reply starts the set-up again, so a sensor may be plugged in at any time.
     `set_up` asks for the same between two samples, and loses none. While `o` stalls, the sensor's
     own FIFO holds 32 samples. `lost` pulses if that has overflowed, and on an unexpected reply.
-    """
 
-    pins: Out(SPI_PINS)
-    o: Out(stream.Signature(SAMPLE))
-    set_up: In(1)
-    lost: Out(1)
+    While the ID is read, COPI is left to its pull-up. A sensor whose two data wires are swapped
+    hears only ones, which ask for register 0x3F, and so pulls COPI low with its answer.
+    """
 
     def __init__(self, *, clock_hz: int) -> None:
         self._clock_hz = clock_hz
-        super().__init__()
+        super().__init__(SPI_DRIVER)
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         half_period = math.ceil(self._clock_hz / _MAX_SCK_HZ / 2)
         m.submodules.spi = spi = SpiController(half_period=half_period)
-        wiring.connect(m, spi.pins, wiring.flipped(self.pins))
+        pins = self.pins
+        m.d.comb += [
+            pins.cs_n.eq(spi.pins.cs_n),
+            pins.sck.eq(spi.pins.sck),
+            pins.copi.eq(spi.pins.copi),
+            spi.pins.cipo.eq(pins.cipo),
+        ]
         gap, rest = (math.ceil(seconds * self._clock_hz) for seconds in (_GAP_S, _REST_S))
 
         step = Signal(range(len(_SCRIPT)))
@@ -95,15 +98,20 @@ class Adxl345(wiring.Component):
         with m.If(self.o.ready):
             m.d.sync += self.o.valid.eq(0)
 
+        # COPI is driven high first, because a pull-up alone would be too slow.
+        m.d.sync += pins.copi_driven.eq((step != _IDENTITY) | (pins.copi_driven & pins.sck))
+
         with m.If(spi.i.ready):
             m.d.sync += step.eq(step + 1)
             with m.If(last):
                 m.d.sync += pause.eq(gap)
             with m.Else():
                 m.d.sync += sample.eq(Cat(sample[8:], spi.received))
+            with m.If(step == _IDENTITY):
+                m.d.sync += [self.id.eq(spi.received), self.swapped.eq(~pins.copi_level)]
             with m.If(step == _SOURCE):
-                m.d.sync += data_ready.eq(spi.received[_DATA_READY_BIT])
-                m.d.sync += overflowed.eq(spi.received[_OVERRUN_BIT])
+                m.d.sync += data_ready.eq(spi.received[r.DATA_READY_BIT])
+                m.d.sync += overflowed.eq(spi.received[r.OVERRUN_BIT])
 
             with m.If(wrong):
                 m.d.sync += [step.eq(0), pause.eq(rest)]

@@ -1,33 +1,23 @@
-// An MPU-6050 at its two I2C pins, with AD0 low, written from InvenSense's data sheet and register
-// map.
+// An MPU-6050 or one of its relatives at its two I2C pins, with AD0 low.
 //
 // Modelled: the registers' reset values, sleep and standby, the gyroscope's start-up time, the
 // sample rate, the ranges, the data registers, the FIFO and its overflow, and fast mode's timing.
-// Not modelled: the filters, the auxiliary bus, the motion processor, the interrupt pin, the
-// temperature, offsets and self-test.
+// Not modelled: the filters' effect, the auxiliary bus, the motion processor, the interrupt pin,
+// offsets and self-test. It measures nothing while its FIFO is off, so a recording is played whole.
 #pragma once
 #include <algorithm>
-#include <array>
-#include <cstdint>
-#include <deque>
 
-class Mpu6050 {
+#include "../model.h"
+
+class Mpu6050 : public SensorModel<6> {
   public:
-    using Sample = std::array<int16_t, 6>;
-
-    // What it has yet to feel, at 256 counts per g and 32,768 per 2,000 degrees a second. It waits
-    // while there is none, and while its FIFO is off, so that a recording is played whole.
-    std::deque<Sample> motion;
-    double speed = 1;    // How much faster than life its clock runs.
-    bool hurry = false;  // Its clock also leaps to the next sample whenever all were read.
-    int64_t measured = 0, overwritten = 0, starts = 0, timing_errors = 0, measured_at = 0;
-
-    explicit Mpu6050(double clock_hz) : clock_hz(clock_hz) { power_on(); }
+    explicit Mpu6050(double clock_hz) : SensorModel(clock_hz) { power_on(); }
 
     void power_on() {
+        id = chip ? chip : 0x68;
         reset();
         state = IGNORING;
-        pulling = listening = false;
+        pulling = connected = false;
     }
 
     // True once the controller has come back for more, and found nothing.
@@ -35,10 +25,10 @@ class Mpu6050 {
 
     // One clock of the board, given what the controller does to each line. Returns SDA's level.
     bool step(int64_t now, bool new_scl, bool controller_sda) {
-        if (!listening) {  // What the lines do as it is plugged in is no edge.
+        if (!connected) {  // What the lines do as it is plugged in is no edge.
             scl = new_scl;
             sda = controller_sda;
-            listening = true;
+            connected = true;
         }
         if (now >= next_sample && !motion.empty() && awake() && fifo_on()) measure(now);
         if (new_scl != scl) new_scl ? rise(now) : fall(now);
@@ -55,18 +45,19 @@ class Mpu6050 {
   private:
     enum {
         ADDRESS = 0x68, SMPLRT_DIV = 0x19, CONFIG = 0x1A, GYRO_CONFIG = 0x1B, ACCEL_CONFIG = 0x1C,
+        ACCEL_CONFIG_2 = 0x1D, TEMP_OUT_H = 0x41,
         FIFO_EN = 0x23, INT_STATUS = 0x3A, ACCEL_XOUT_H = 0x3B, GYRO_XOUT_H = 0x43,
         EXT_SENS_DATA_23 = 0x60, USER_CTRL = 0x6A, PWR_MGMT_1 = 0x6B, PWR_MGMT_2 = 0x6C,
         FIFO_COUNT_H = 0x72, FIFO_COUNT_L = 0x73, FIFO_R_W = 0x74, WHO_AM_I = 0x75,
     };
     enum { DEVICE_RESET = 0x80, SLEEP = 0x40, USE_FIFO = 0x40, FIFO_RESET = 0x04 };
-    enum { DATA_READY = 0x01, FIFO_OVERFLOW = 0x10, FIFO_BYTES = 1024 };
+    enum { DATA_READY = 0x01, FIFO_OVERFLOW = 0x10 };
     enum { IGNORING, ADDRESSED, POINTING, WRITING, READING } state;
 
-    const double clock_hz;
+    int id;
     std::array<uint8_t, 128> registers;
     std::deque<uint8_t> fifo;
-    bool scl = true, sda = true, pulling, listening;
+    bool scl = true, sda = true, pulling, connected;
     int bits = 0, pointer = 0;
     uint8_t shifter = 0, reply = 0;
     int64_t next_sample = 0, woke_at = 0;
@@ -78,23 +69,34 @@ class Mpu6050 {
         const int filter = registers[CONFIG] & 7;
         return (1 + registers[SMPLRT_DIV]) * clock_hz / (filter % 7 ? 1000 : 8000) / speed;
     }
-    void require(int64_t clocks, double seconds) {
-        timing_errors += clocks < seconds * clock_hz - 1e-6;
+
+    // The first chip, the ICM-20602, and all the others, which follow the MPU-6500.
+    bool original() const { return id == 0x68; }
+    bool icm20602() const { return id == 0x12; }
+    size_t fifo_bytes() const { return original() ? 1024 : icm20602() ? 1008 : 512; }
+    double start_up_s() const { return original() ? 30e-3 : icm20602() ? 100e-3 : 70e-3; }
+
+    // Whether a word goes to the FIFO: three accelerations, the temperature, and three rates.
+    bool queued(int word) const {
+        const int enabled = registers[FIFO_EN], bits[] = {3, 3, 3, 7, 6, 5, 4};
+        if (icm20602()) return enabled & (word < 3 ? 0x08 : word > 3 ? 0x10 : 0x18);
+        return enabled >> bits[word] & 1;
     }
 
     void reset() {
         registers = {};
         registers[PWR_MGMT_1] = SLEEP;
-        registers[WHO_AM_I] = ADDRESS;
+        registers[WHO_AM_I] = id;
+        registers[TEMP_OUT_H] = 0x7B;
         fifo.clear();
     }
 
     void measure(int64_t now) {
-        require(now - woke_at, 30e-3);  // Until then the gyroscope's readings are wrong.
-        const Sample sample = motion.front();
-        motion.pop_front();
-        measured++;
-        measured_at = now;
+        require(now - woke_at, start_up_s());  // Until then the gyroscope's readings are wrong.
+        // The accelerometer's own filter starts far wider than half the sample rate.
+        const int filter = registers[ACCEL_CONFIG_2] & 15;
+        setting_errors += !original() && (filter < 2 || filter > 6);
+        const Sample sample = next_motion(now);
         next_sample = now + period();
         for (int axis = 0; axis < 6; axis++) {
             const bool gyroscope = axis >= 3;
@@ -106,14 +108,11 @@ class Mpu6050 {
             registers[at] = value >> 8;
             registers[at + 1] = value;
         }
-        // The bit of FIFO_EN for each word: three accelerations, the temperature, three rates.
-        const int enables[] = {3, 3, 3, 7, 6, 5, 4};
         for (int at = 0; at < 14; at++)
-            if (registers[FIFO_EN] >> enables[at / 2] & 1)
-                fifo.push_back(registers[ACCEL_XOUT_H + at]);
+            if (queued(at / 2)) fifo.push_back(registers[ACCEL_XOUT_H + at]);
         registers[INT_STATUS] |= DATA_READY;
-        if (fifo.size() > FIFO_BYTES) {
-            fifo.erase(fifo.begin(), fifo.end() - FIFO_BYTES);
+        if (fifo.size() > fifo_bytes()) {
+            fifo.erase(fifo.begin(), fifo.end() - fifo_bytes());
             registers[INT_STATUS] |= FIFO_OVERFLOW;
             overwritten++;
         }
@@ -197,6 +196,9 @@ class Mpu6050 {
 
     void write(int64_t now, int address, uint8_t value) {
         if (address >= FIFO_COUNT_H || (address >= INT_STATUS && address <= EXT_SENS_DATA_23)) return;
+        // Neither of these is in the chip's register map.
+        setting_errors += original() && address == ACCEL_CONFIG_2;
+        setting_errors += icm20602() && address == FIFO_EN && value & ~0x18;
         if (address == PWR_MGMT_1 && value & DEVICE_RESET) return reset();
         if (address == PWR_MGMT_1 && !awake() && !(value & SLEEP)) {
             starts++;
