@@ -1,17 +1,14 @@
 """What a board must say about itself, and the top level that joins the SoC to its pins."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from amaranth import ClockDomain, Elaboratable, Module, Value
-from amaranth.lib import io
 
 from ..hdl.soc.config import SocConfig
 from ..hdl.soc.top import Soc
-
-Place = tuple[str, int] | tuple[str, int, str]
-"""A resource's name and number, and its subsignal if it has any."""
+from .pads import Pads, Place
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,11 +29,15 @@ ICEPROG = Programmer(
 class Board:
     """One board. Its `platform`, from amaranth-boards, and its own `resources` together give:
 
-    `adxl345`, an SPI controller; `alarm`, an output; `uart`; the `button`, `green` and `red` named
-    here; and for an SoC with SPRAM, `boot_flash`, another SPI controller; and for one with a
-    gyroscope, `mpu6050`, an I2C bus, and `protect`, an output.
+    `spi_sensor`; `alarm`, an output; `uart`; and the places named here. An SoC with SPRAM also
+    needs `boot_flash`, an SPI controller, and one with an IMU `i2c_sensor` and `protect`.
 
-    `clock` drives the `sync` domain, where the platform's own clock is not the SoC's.
+    clock
+        Drives the `sync` domain, where the platform's own clock is not the SoC's.
+    leds
+        The places of the green and the red one, or a block with the inputs `green` and `red`.
+    held_high
+        Outputs that the board needs high for as long as the design runs.
     """
 
     name: str
@@ -44,11 +45,28 @@ class Board:
     soc: SocConfig
     resources: Sequence[Any]
     button: Place
-    green: Place
-    red: Place
+    leds: tuple[Place, Place] | Callable[[], Any]
     programmer: Programmer
     socket: str
     clock: Callable[[], Elaboratable] | None = None
+    held_high: Sequence[Place] = ()
+
+    def at_baud(self, baud: int) -> "Board":
+        return replace(self, soc=replace(self.soc, baud=baud))
+
+    def attach(self, m: Module, pads: Pads, *, green: Value, red: Value) -> None:
+        """Add what every design on this board needs: its clock, its LEDs and its held pins."""
+        if self.clock:
+            m.domains.sync = ClockDomain()
+            m.submodules.clock = self.clock()
+        if callable(self.leds):
+            m.submodules.leds = leds = self.leds()
+            m.d.comb += [leds.green.eq(green), leds.red.eq(red)]
+        else:
+            for place, value in zip(self.leds, (green, red), strict=True):
+                pads.drive(place, value)
+        for place in self.held_high:
+            pads.drive(place, 1)
 
 
 class BoardTop(Elaboratable):
@@ -57,48 +75,20 @@ class BoardTop(Elaboratable):
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        board = self._board
+        board, pads = self._board, Pads(m, platform)
         m.submodules.soc = soc = Soc(board.soc)
-        if board.clock:
-            m.domains.sync = ClockDomain()
-            m.submodules.clock = board.clock()
+        board.attach(m, pads, green=soc.green, red=soc.red)
 
-        outputs: list[tuple[Place, Value]] = [
-            (("uart", 0, "tx"), soc.tx),
-            (("alarm", 0), soc.alarm),
-            (board.green, soc.green),
-            (board.red, soc.red),
+        pads.spi("spi_sensor", soc.sensor)
+        pads.drive(("alarm", 0), soc.alarm)
+        pads.drive(("uart", 0, "tx"), soc.tx)
+        m.d.comb += [
+            soc.rx.eq(pads.read(("uart", 0, "rx"))),
+            soc.button.eq(pads.read(board.button)),
         ]
-        inputs: list[tuple[Place, Value]] = [
-            (("uart", 0, "rx"), soc.rx),
-            (board.button, soc.button),
-        ]
-        buses = {"adxl345": soc.sensor}
         if board.soc.memory == "spram":
-            buses["boot_flash"] = soc.flash
-        for name, spi in buses.items():
-            outputs += [((name, 0, "cs"), ~spi.cs_n), ((name, 0, "clk"), spi.sck)]
-            outputs += [((name, 0, "copi"), spi.copi)]
-            inputs += [((name, 0, "cipo"), spi.cipo)]
-
-        if board.soc.gyroscope:
-            outputs += [(("protect", 0), soc.protect)]
-
-        requested: dict[tuple[str, int], Any] = {}
-
-        def buffer(direction: str, place: Place) -> io.Buffer:
-            if place[:2] not in requested:
-                requested[place[:2]] = platform.request(*place[:2], dir="-")
-            port = requested[place[:2]]
-            made = io.Buffer(direction, getattr(port, place[2]) if len(place) == 3 else port)
-            m.submodules += made
-            return made
-
-        m.d.comb += [buffer("o", place).o.eq(value) for place, value in outputs]
-        m.d.comb += [value.eq(buffer("i", place).i) for place, value in inputs]
-        if board.soc.gyroscope:
-            for line in ("scl", "sda"):
-                pad = buffer("io", ("mpu6050", 0, line))
-                m.d.comb += [pad.o.eq(0), pad.oe.eq(getattr(soc.imu, f"{line}_low"))]
-                m.d.comb += getattr(soc.imu, line).eq(pad.i)
+            pads.spi("boot_flash", soc.flash)
+        if board.soc.imu:
+            pads.i2c("i2c_sensor", soc.imu)
+            pads.drive(("protect", 0), soc.protect)
         return m

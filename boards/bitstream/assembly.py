@@ -34,6 +34,7 @@ class Report:
     method: str
     model_fingerprint: int
     bitstream: str
+    baud: int
     clock_mhz: float
     max_clock_mhz: float
     utilisation: dict[str, dict[str, int]]
@@ -75,6 +76,7 @@ def build_bitstream(board: Board, model: Model, folder: str | os.PathLike[str]) 
         method=model.method,
         model_fingerprint=model.fingerprint,
         bitstream=bitstream_name(board),
+        baud=config.baud,
         clock_mhz=config.clock_hz / 1e6,
         max_clock_mhz=routing.clock_mhz,
         utilisation=utilisation,

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from ...base.errors import ToolError
 from ..board import Board
+from .diagnosis import diagnose
 
 log = logging.getLogger(__name__)
 
@@ -40,7 +41,7 @@ def program(board: Board, bitstream: Path) -> None:
     if problem := missing_programmer(board):
         raise ToolError(problem)
     command = programming_command(board, bitstream)
-    ending: deque[str] = deque(maxlen=10)
+    ending: deque[str] = deque(maxlen=1000)
     with subprocess.Popen(
         command,
         stdin=subprocess.DEVNULL,
@@ -52,15 +53,9 @@ def program(board: Board, bitstream: Path) -> None:
         for line in filter(None, map(str.strip, process.stdout or ())):
             log.info("%s", line)
             ending.append(line)
-    if process.returncode:
-        raise ToolError(f"{board.programmer.program} failed: {_cure(board, ' '.join(ending))}")
-
-
-def _cure(board: Board, output: str) -> str:
-    if "libusb" in output and "shared" in output:
-        return "it needs the system's libusb: apt install libusb-1.0-0"
-    return (
-        f"plug the {board.name}'s {board.socket} in with a cable that carries data, "
-        "and stop any monitor that has its port open; on Linux, also give yourself access to its "
-        "FTDI chip with the udev rule in docs/device.md"
-    )
+    # openFPGALoader can report an error and still exit with status 0.
+    if process.returncode or any(line.startswith("Error") for line in ending):
+        last = repr(ending[-1]) if ending else "nothing"
+        unknown = f"it stopped with status {process.returncode}, and last said {last}"
+        cause = diagnose(board, " ".join(ending)) or unknown
+        raise ToolError(f"{board.programmer.program} failed: {cause}")

@@ -6,6 +6,7 @@ from amaranth_boards.resources import SPIResource
 
 from ...hdl.soc.config import UP5K
 from ..board import ICEPROG, Board
+from ..pads import spi_sensor
 
 _PLAIN = Attrs(IO_STANDARD="SB_LVCMOS")
 _PULLED_UP = Attrs(IO_STANDARD="SB_LVCMOS", PULLUP=1)
@@ -16,22 +17,12 @@ BOARDS = [
         platform=ICEBreakerPlatform,
         soc=UP5K,
         resources=[
-            SPIResource(
-                "adxl345",
-                0,
-                cs_n="1",
-                copi="2",
-                cipo="3",
-                clk="4",
-                conn=("pmod", 0),
-                attrs=_PULLED_UP,
-            ),
+            spi_sensor(cs_n="1", copi="2", cipo="3", clk="4", conn=("pmod", 0), attrs=_PULLED_UP),
             SPIResource("boot_flash", 0, cs_n="16", clk="15", copi="14", cipo="17", attrs=_PLAIN),
             Resource("alarm", 0, Pins("1", dir="o", conn=("pmod", 1)), _PLAIN),
         ],
         button=("button", 0),
-        green=("led_g", 0),
-        red=("led_r", 0),
+        leds=(("led_g", 0), ("led_r", 0)),
         programmer=ICEPROG,
         socket="USB socket",
     )

@@ -4,11 +4,19 @@ from typing import Annotated
 
 import typer
 
+from ...protocol.messages import BAUD
 from ..options.common import AsJson, ModelName
 from ..printing.console import note, print_json
 
 BoardName = Annotated[
     str, typer.Option("--board", help="icebreaker, upduino-v3, ulx3s-25f or ulx3s-85f.")
+]
+Baud = Annotated[
+    int,
+    typer.Option(
+        help="The serial port's rate: 115200, 230400, 460800, 500000, 921600 or 1000000. "
+        "Give monitor and doctor the same."
+    ),
 ]
 
 
@@ -17,13 +25,14 @@ def build(
     output: Annotated[Path, typer.Option("--output", "-o", help="The folder to write.")],
     model: ModelName = "default",
     as_json: AsJson = False,
+    baud: Baud = BAUD,
 ) -> None:
     """Make a board's bitstream, with the firmware and a model in it, and report.json."""
     from ...boards.bitstream.assembly import build_bitstream
     from ...boards.catalogue import find_board
     from ...golden.model import load_model
 
-    report = build_bitstream(find_board(board), load_model(model), output)
+    report = build_bitstream(find_board(board).at_baud(baud), load_model(model), output)
     note(f"wrote {report.bitstream} and report.json in {output}")
     if as_json:
         print_json(asdict(report))

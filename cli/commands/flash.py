@@ -5,9 +5,10 @@ from typing import Annotated
 import typer
 
 from ...base.errors import ToolError
+from ...protocol.messages import BAUD
 from ..options.common import AsJson, ModelName
 from ..printing.console import note, print_json
-from .build import BoardName
+from .build import Baud, BoardName
 
 
 def flash(
@@ -22,6 +23,7 @@ def flash(
         typer.Option("--dry-run", help="Print the programmer's command. Build and run nothing."),
     ] = False,
     as_json: AsJson = False,
+    baud: Baud = BAUD,
 ) -> None:
     """Build a board's bitstream and write it to the board's flash."""
     from ...base.cache import cache_folder
@@ -30,8 +32,9 @@ def flash(
     from ...boards.catalogue import find_board
     from ...golden.model import load_model
 
-    target, loaded = find_board(board), load_model(model)
-    folder = output or cache_folder("bitstreams") / f"{target.name}-{loaded.fingerprint:08x}"
+    target, loaded = find_board(board).at_baud(baud), load_model(model)
+    name = f"{target.name}-{loaded.fingerprint:08x}-{baud}"
+    folder = output or cache_folder("bitstreams") / name
     bitstream = folder / bitstream_name(target)
     command = programming_command(target, bitstream)
     problem = missing_programmer(target)
@@ -50,4 +53,6 @@ def flash(
     elif dry_run:
         print(shlex.join(command))
     else:
-        print(f"The {target.name} is flashed. Listen to it with: fallcore monitor --port PORT")
+        port = "--port PORT" if baud == BAUD else f"--port PORT --baud {baud}"
+        print(f"The {target.name} is flashed. Check it with: fallcore doctor {port}")
+        print(f"Then listen to it with: fallcore monitor {port}")

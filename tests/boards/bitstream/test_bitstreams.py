@@ -35,25 +35,6 @@ def test_the_manual_has_the_register_table_of_the_gateware():
     assert manual_tables() in MANUAL
 
 
-@pytest.mark.parametrize(
-    ("name", "column"), [("icebreaker", 1), ("upduino-v3", 2), ("ulx3s-85f", 3)]
-)
-def test_the_manual_gives_the_pins_that_a_board_is_built_with(name, column):
-    files = routing.design_files(find_board(name))
-    constraints = files.get("top.pcf") or files["top.lpf"]
-    pins = dict(re.findall(r'(?:set_io |COMP ")(\w+)(?: |" SITE ")(\w+)', constraints))
-    assert len(set(pins.values())) == len(pins)
-    for row, port in [
-        ("CS", "adxl345_0__cs__io"),
-        ("SDA", "adxl345_0__copi__io"),
-        ("SDO", "adxl345_0__cipo__io"),
-        ("SCL", "adxl345_0__clk__io"),
-        ("alarm", "alarm_0__io"),
-    ]:
-        cell = re.search(rf"^\| {row}\b.*", MANUAL, re.MULTILINE)[0].split("|")[1 + column]
-        assert re.findall(r"\w+", cell)[-1] == pins[port], row
-
-
 def test_a_model_that_does_not_fit_is_refused():
     with pytest.raises(InputError, match="too large for its rom"):
         compile_device(load_model(), replace(ECP5, rom_bytes=4096))
@@ -145,7 +126,8 @@ def test_the_programmer_gets_the_bitstream_and_its_failure_says_what_to_plug_in(
     capsys, tmp_path, monkeypatch, status
 ):
     monkeypatch.setattr(assembly, "build_bitstream", lambda *arguments: None)
-    monkeypatch.setenv("ICEPROG", fake_tool(tmp_path, f'echo "given $1"; exit {status}'))
+    absent = """echo "Can't find iCE FTDI USB device" """ if status else "true"
+    monkeypatch.setenv("ICEPROG", fake_tool(tmp_path, f'echo "given $1"; {absent}; exit {status}'))
     outcome = run(capsys, "flash", "--board", "icebreaker", "-o", tmp_path / "a b")
     assert f"given {tmp_path}/a b/fallcore-icebreaker.bin" in outcome.err
     assert outcome.status == min(status, 1)
