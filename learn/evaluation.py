@@ -12,6 +12,7 @@ from ..golden.detector import Detector, Engine
 from ..golden.events import SCORE_FRACTION
 from ..golden.model import Model
 from .augment import random_rotation
+from .episodes import one_fall_each
 from .folds import FOLDS, set_folds, wearer_folds
 from .methods import Method, report_of
 from .scoring.metrics import Figures, summarise
@@ -76,6 +77,7 @@ def cross_validate(
     """
     _check(tolerance_s, seed)
     method.check_ready()
+    dataset = one_fall_each(dataset)
     trials = dataset.trials
     split = set_folds(trials, leave_out) if leave_out else wearer_folds(trials, folds, seed)
     judged = {wearer for fold in split for wearer in fold}

@@ -16,6 +16,7 @@ from ..base.errors import InputError
 from ..base.progress import Progress, quiet
 from ..data import Dataset, Trial
 from ..golden.model import Model
+from .episodes import one_fall_each
 from .methods import Method
 from .methods.base import ResumableMethod
 
@@ -44,6 +45,7 @@ def train(
     checkpoint: Path | None = None,
 ) -> Model:
     """A model fitted to every recording of the set. Only long trainings use `checkpoint`."""
+    dataset = one_fall_each(dataset)
     share = 0 if isinstance(method, ResumableMethod) else 0.85
     prepared = prepare(dataset, method, seed, lambda done, total: progress(share * done, total))
     model = fit(dataset, method, prepared, seed, progress=progress, checkpoint=checkpoint)

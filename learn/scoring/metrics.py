@@ -22,27 +22,27 @@ _CURVE_POINTS = 40
 def recording_figures(outcomes: Sequence[Outcome]) -> Figures:
     """Falls found, and daily activities left in peace.
 
-    False alarms are the events in daily activities, over those recordings' hours. `stray_events`
-    are those in a fall's recording other than the one that found it.
+    False alarms are the events in daily activities, and in a long recording those away from its
+    falls, over the hours of these. `stray_events` are those near a fall that did not find it.
     """
-    falls = [outcome for outcome in outcomes if outcome.trial.is_fall]
     daily = [outcome for outcome in outcomes if not outcome.trial.is_fall]
-    found = sum(outcome.found for outcome in falls)
-    quiet = sum(outcome.correct for outcome in daily)
-    alarms = sum(len(outcome.events) for outcome in daily)
-    hours = sum(outcome.trial.duration_s for outcome in daily) / 3600
+    falls = sum(len(outcome.delays_s) for outcome in outcomes)
+    found = sum(outcome.found for outcome in outcomes)
+    quiet = sum(not len(outcome.events) for outcome in daily)
+    alarms = sum(len(outcome.false_alarms_s) for outcome in outcomes)
+    hours = sum(outcome.ordinary_s for outcome in outcomes) / 3600
     return {
-        "sensitivity": _share(found, len(falls)),
+        "sensitivity": _share(found, falls),
         "specificity": _share(quiet, len(daily)),
         "false_alarms_per_hour": _share(alarms, hours),
         "false_alarms_per_day": _share(24 * alarms, hours),
-        "falls": len(falls),
+        "falls": falls,
         "falls_found": found,
         "activities": len(daily),
         "activities_without_alarm": quiet,
         "false_alarms": alarms,
         "activity_hours": hours,
-        "stray_events": sum(len(outcome.events) for outcome in falls) - found,
+        "stray_events": sum(len(outcome.events) for outcome in outcomes) - found - alarms,
     }
 
 
@@ -50,7 +50,10 @@ def window_figures(outcomes: Sequence[Outcome]) -> Figures:
     """The papers' measures, over every window that clearly does or does not show a fall."""
     counts, unclear = np.zeros(4, dtype=int), 0
     for outcome in outcomes:
-        falls, clear = window_truth(outcome.times_s, outcome.trial.impact_s)
+        truths = [window_truth(outcome.times_s, at) for at in outcome.trial.impacts_s or [None]]
+        shown, clear = np.array(truths).swapaxes(0, 1)
+        falls = shown.any(axis=0)
+        clear = falls | clear.all(axis=0)
         said = outcome.scores >= outcome.model.threshold
         counts += np.bincount((2 * falls + said)[clear], minlength=4)
         unclear += int((~clear).sum())
@@ -72,7 +75,7 @@ def window_figures(outcomes: Sequence[Outcome]) -> Figures:
 
 def delay_figures(outcomes: Sequence[Outcome]) -> Figures | None:
     """Seconds from impact to alarm, over the falls that were found."""
-    delays = [outcome.delay_s for outcome in outcomes if outcome.delay_s is not None]
+    delays = [delay for outcome in outcomes for delay in outcome.delays_s if delay is not None]
     if not delays:
         return None
     quantiles = np.quantile(delays, [0, 0.5, 0.95, 1]).tolist()
@@ -136,18 +139,24 @@ def curve(outcomes: Sequence[Outcome]) -> list[Figures]:
 
 
 def mistakes(outcomes: Sequence[Outcome]) -> list[Figures]:
-    """Every missed fall, and every daily activity with an alarm."""
-    return [
-        {
-            "recording": outcome.trial.name,
-            "set": outcome.trial.set,
-            "impact_s": outcome.trial.impact_s,
-            "events_s": outcome.events[:, 0].tolist(),
-            "top_score": outcome.top_score / 2**SCORE_FRACTION if len(outcome.scores) else None,
-        }
-        for outcome in outcomes
-        if not outcome.correct
-    ]
+    """Every missed fall, and every recording with a false alarm."""
+    found = []
+    for outcome in outcomes:
+        trial, top = outcome.trial, outcome.top_score / 2**SCORE_FRACTION
+        falls = zip(trial.impacts_s, outcome.delays_s, strict=True)
+        wrong = [(impact_s, outcome.events[:, 0]) for impact_s, delay in falls if delay is None]
+        alarms = [(None, outcome.false_alarms_s)] if len(outcome.false_alarms_s) else []
+        found += [
+            {
+                "recording": trial.name,
+                "set": trial.set,
+                "impact_s": impact_s,
+                "events_s": events_s.tolist(),
+                "top_score": top if len(outcome.scores) else None,
+            }
+            for impact_s, events_s in [*wrong, *alarms]
+        ]
+    return found
 
 
 def summarise(outcomes: Sequence[Outcome], *, every_window: bool = True) -> Figures:

@@ -14,6 +14,8 @@ from ...golden.outcome import WORDS, OutcomeEvent
 
 TOLERANCE_S = 2.0
 """An event finds a fall only if its time is this near the impact."""
+LONG_S, AROUND_FALL_S = 600, 60
+"""A recording longer than the first is ordinary life, but for the second each side of a fall."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,21 +44,39 @@ class Outcome:
         return said[-1] if said else "unknown"
 
     @cached_property
-    def delay_s(self) -> float | None:
-        """From the impact to the alarm, if the fall was found."""
-        if self.trial.impact_s is None:
-            return None
-        offsets = self.events - self.trial.impact_s
-        near = offsets[np.abs(offsets[:, 0]) <= self.tolerance_s]
-        return float(near[0, 1]) if len(near) else None
+    def delays_s(self) -> list[float | None]:
+        """For each fall, from its impact to its alarm; None if it was missed."""
+        delays, unused = [], np.ones(len(self.events), dtype=bool)
+        for impact_s in self.trial.impacts_s:
+            offsets = self.events - impact_s
+            near = np.flatnonzero(unused & (np.abs(offsets[:, 0]) <= self.tolerance_s))[:1]
+            unused[near] = False
+            delays.append(float(offsets[near[0], 1]) if len(near) else None)
+        return delays
 
     @property
-    def found(self) -> bool:
-        return self.delay_s is not None
+    def found(self) -> int:
+        """How many of its falls were found."""
+        return sum(delay is not None for delay in self.delays_s)
 
-    @property
-    def correct(self) -> bool:
-        return self.found if self.trial.is_fall else not len(self.events)
+    @cached_property
+    def false_alarms_s(self) -> np.ndarray:
+        """The times of the events in its ordinary life."""
+        times_s, trial = self.events[:, 0], self.trial
+        if trial.is_fall and trial.duration_s <= LONG_S:
+            return times_s[:0]
+        distances = np.abs(np.subtract.outer(times_s, trial.impacts_s))
+        return times_s[distances.min(axis=1, initial=np.inf) > max(AROUND_FALL_S, self.tolerance_s)]
+
+    @cached_property
+    def ordinary_s(self) -> float:
+        """How long its ordinary life lasts."""
+        trial, reach_s = self.trial, max(AROUND_FALL_S, self.tolerance_s)
+        if trial.is_fall and trial.duration_s <= LONG_S:
+            return 0.0
+        starts = [0, *(at + reach_s for at in trial.impacts_s)]
+        ends = [*(at - reach_s for at in trial.impacts_s), trial.duration_s]
+        return sum(max(end - start, 0) for start, end in zip(starts, ends, strict=True))
 
     @cached_property
     def times_s(self) -> np.ndarray:

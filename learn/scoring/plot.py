@@ -40,7 +40,7 @@ def _draw_matrix(axes: Axes, report: Figures) -> None:
 
 def _draw_curve(axes: Axes, report: Figures) -> None:
     axes.set_title("Moving the threshold")
-    if not (report["falls"] and report["activities"]):
+    if not (report["falls"] and report["activity_hours"]):
         axes.set_axis_off()
         axes.text(0.5, 0.5, "This needs both falls and daily activities.", ha="center")
         return

@@ -106,8 +106,8 @@ def leads_ms(trials: Sequence[Trial], warnings_s: Sequence[np.ndarray]) -> np.nd
     """For each fall, from its first warning to its impact. Zero if there was no warning."""
     leads = []
     for trial, times_s in zip(trials, warnings_s, strict=True):
-        if trial.impact_s is not None:
-            ahead = np.rint(1000 * (trial.impact_s - times_s))
+        for impact_s in trial.impacts_s:
+            ahead = np.rint(1000 * (impact_s - times_s))
             leads.append(ahead[ahead <= 1000 * HORIZON / SENSOR_RATE_HZ].max(initial=0))
     return np.array(leads)
 

@@ -98,8 +98,8 @@ def test_each_class_is_rated_against_the_other_two():
 
 
 def test_only_a_trigger_shortly_before_the_impact_is_a_warning():
-    fall = SimpleNamespace(impact_s=5.0, is_fall=True)
-    walk = SimpleNamespace(impact_s=None, is_fall=False, duration_s=900)
+    fall = SimpleNamespace(impacts_s=[5.0], is_fall=True)
+    walk = SimpleNamespace(impacts_s=[], is_fall=False, duration_s=900)
     times = [[4.6], [4.9], [4.905], [5.2], [3.0, 4.5], [], [1, 7]]
     figures = warning_figures([fall] * 5 + [walk] * 2, [np.array(each) for each in times])
     assert figures["warned_in_time"] == 3 / 5
@@ -110,8 +110,8 @@ def test_only_a_trigger_shortly_before_the_impact_is_a_warning():
 
 def heard(wearer, is_fall, peak):
     """A recording whose warning score rises to `peak`, 400 ms before any impact."""
-    impact_s = 5.0 if is_fall else None
-    trial = SimpleNamespace(wearer=wearer, is_fall=is_fall, impact_s=impact_s, duration_s=900)
+    impacts_s = [5.0] * is_fall
+    trial = SimpleNamespace(wearer=wearer, is_fall=is_fall, impacts_s=impacts_s, duration_s=900)
     return SimpleNamespace(trial=trial, warnings_s=lambda t: np.array([4.6] * (t <= peak * 256)))
 
 

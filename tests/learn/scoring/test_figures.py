@@ -1,5 +1,6 @@
 """The figures of an evaluation, on detectors whose every decision is scripted."""
 
+from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
@@ -9,6 +10,7 @@ from fallcore.data import Chunk
 from fallcore.golden.detector import Step
 from fallcore.golden.events import Decisions, EventLogic
 from fallcore.golden.model import load_model
+from fallcore.learn.episodes import one_fall_each
 from fallcore.learn.evaluation import turned
 from fallcore.learn.scoring.intervals import rate_interval, share_interval
 from fallcore.learn.scoring.metrics import summarise
@@ -17,7 +19,7 @@ from fallcore.learn.scoring.outcomes import run_trial
 MODEL = load_model()
 
 
-def outcome(scores, impact_s=None, wearer="a", start_s=0.0):
+def outcome(scores, impact_s=None, wearer="a", start_s=0.0, later=(), duration_s=360):
     """Six minutes of recording, with a window for each `time: score`."""
     ticks = np.array([round((time_s - start_s) * 32) for time_s in scores], dtype=int)
     decisions = Decisions(ticks, ticks + 63, np.array(list(scores.values()), dtype=int) * 256)
@@ -29,7 +31,8 @@ def outcome(scores, impact_s=None, wearer="a", start_s=0.0):
         age_group="young",
         is_fall=impact_s is not None,
         impact_s=impact_s,
-        duration_s=360,
+        impacts_s=() if impact_s is None else (impact_s, *later),
+        duration_s=duration_s,
         set="scripted",
         recovers=None,
         segments=[Chunk(np.empty((0, 3)), start_s)],
@@ -82,7 +85,7 @@ def test_the_curve_runs_the_event_logic_again_at_each_threshold(figures):
 
 def test_the_delay_includes_the_window_and_the_filter_even_after_a_gap():
     found = outcome({110.5: 1}, impact_s=110, start_s=100)
-    assert found.delay_s == pytest.approx(0.5 + 63 / 32 + 0.159, abs=0.001)
+    assert found.delays_s[0] == pytest.approx(0.5 + 63 / 32 + 0.159, abs=0.001)
 
 
 def test_intervals_are_exact_when_wearers_are_alike():
@@ -102,3 +105,24 @@ def test_turning_a_recording_changes_its_axes_and_keeps_its_magnitude(dataset):
     before, after = trial.samples.astype(float), turned(trial, 0).samples.astype(float)
     assert np.abs(after - before).max() > 50
     assert np.linalg.norm(after, axis=1) == pytest.approx(np.linalg.norm(before, axis=1), abs=1)
+
+
+def test_a_long_recording_has_any_number_of_falls_and_false_alarms_between_them():
+    scores = {100: 1, 130: 1, 1000: 1, 2000: -1, 2030: 1, 3000: 1}
+    figures = summarise([outcome(scores, 100, later=(2000, 2030), duration_s=3600 + 120 + 150)])
+    assert (figures["falls_found"], figures["falls"], figures["stray_events"]) == (2, 3, 1)
+    assert figures["false_alarms_per_hour"] == pytest.approx(2)
+    assert (figures["windows"]["true_positives"], figures["windows"]["false_negatives"]) == (2, 1)
+    missed, alarms = figures["mistakes"]
+    assert (missed["impact_s"], alarms["events_s"]) == (2000, [1000, 3000])
+
+
+def test_training_takes_each_fall_of_a_recording_apart(dataset):
+    fall = next(trial for trial in dataset if trial.is_fall)
+    segments = (fall.segments[0], replace(fall.segments[0], start_s=100.0))
+    twice = replace(fall, segments=segments, duration_s=115, later_impacts_s=(fall.impact_s + 100,))
+    parts = one_fall_each(replace(dataset, trials=(twice,))).trials
+    assert len(parts) == 2
+    for part in parts:
+        np.testing.assert_array_equal(part.samples, fall.samples)
+        assert part.impact_s - part.segments[0].start_s == pytest.approx(fall.impact_s)
