@@ -1,45 +1,22 @@
-"""An alert, and the words in which a carer reads it."""
+"""An alert: an event of a device, or something that the monitor noticed or did."""
 
 import secrets
 import time
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, dataclass, field
 from datetime import datetime
 from typing import Any
 
-from ..base.errors import InputError, printable
 from ..golden.formats import SENSOR_RATE_HZ
 from ..protocol.messages import Event, Fault, Kind, State
 
 FALLS = ("fall", "pre-fall")
-MAX_NAME = 60
+OUTCOMES = {"still-down": "down", "up-again": "recovered"}
+"""The outcome that each kind of event gives its fall, in the words of `detect`."""
 
 FAULT_NAMES = {fault: fault.name.lower().replace("_", "-") for fault in Fault}
 _KIND_NAMES = {kind.value: kind.name.lower().replace("_", "-") for kind in Kind}
-
-_TITLES = {
-    "fall": "Fall detected",
-    "pre-fall": "Possible fall",
-    "cancel": "Alarm cancelled",
-    "restart": "Device restarted",
-    "test": "Test alert",
-    "unknown": "Unknown event",
-}
-_BLIND = "Falls are not being detected."
-_UNHEARD = "Falls are not being reported."
-# For each fault: its title, what it means for the carer, and the title of its recovery.
-_FAULTS = {
-    "sensor-absent": ("Sensor not answering", _BLIND, "Sensor answering again"),
-    "sensor-stuck": ("Sensor stuck", _BLIND, "Sensor working again"),
-    "serial-noise": ("Noise on the serial line", "", "Serial line clean again"),
-    "watchdog": ("Device hung", "A fall may have been missed.", "Device running again"),
-    "samples-lost": ("Samples lost", "A fall may have been missed.", "Samples complete again"),
-    "events-lost": ("Events lost", "A fall may have been missed.", "Events complete again"),
-    "port": ("Device unplugged", _UNHEARD, "Device plugged in again"),
-    "silence": ("Device silent", _UNHEARD, "Device heard again"),
-    "deaf": ("Device cannot hear the monitor", _UNHEARD, "Device hears the monitor again"),
-    "alarm": ("Alarm sounding", "The wearer may have fallen.", "Alarm accounted for"),
-    "log": ("Monitor stopped", _UNHEARD, ""),
-}
+_URGENT = (*FALLS, "still-down", "reminder")
+_QUIET = ("recovery", "up-again", "reachable", "started")
 
 
 def _own_id() -> str:
@@ -49,7 +26,7 @@ def _own_id() -> str:
 
 @dataclass(frozen=True, kw_only=True)
 class Alert:
-    """An event of the device, or something that the monitor noticed. A row of the log."""
+    """A row of the log's `events`."""
 
     kind: str
     id: str = field(default_factory=_own_id)
@@ -65,11 +42,23 @@ class Alert:
     title: str = ""
     body: str = ""
     """Until `worded`, only the details that the other fields do not give."""
+    wearer: str = ""
+    about: str | None = None
+    """The id of the fall that this follows up."""
+    sample: int | None = None
+    """The device's sample index, by which an outcome names its fall."""
 
     @property
-    def urgent(self) -> bool:
-        """Cancels too, or one could arrive after a later fall and seem to be about that."""
-        return self.kind in (*FALLS, "cancel") or (self.kind, self.fault) == ("fault", "alarm")
+    def priority(self) -> str:
+        """How loudly a phone should announce it: `urgent`, `normal` or `quiet`."""
+        if self.kind in _URGENT or (self.kind, self.fault) == ("fault", "alarm"):
+            return "urgent"
+        return "quiet" if self.kind in _QUIET else "normal"
+
+    @property
+    def goes_first(self) -> bool:
+        """All news of a fall does, or it could arrive after a later fall and seem to be of that."""
+        return self.priority == "urgent" or self.kind == "cancel" or self.about is not None
 
     def as_json(self) -> dict[str, Any]:
         return asdict(self) | {"time": iso_time(self.time)}
@@ -83,7 +72,7 @@ def from_event(event: Event, *, source: str = "device", start_s: float = 0.0) ->
         fault = FAULT_NAMES.get(event.fault, f"code-{event.fault}")  # type: ignore[call-overload]
     return Alert(
         kind=kind,
-        id=f"{event.session:016x}-{event.number}",
+        id=event_id(event),
         time=time.time() - event.age_ms / 1000,
         source="replay" if source == "device" and event.state & State.REPLAYING else source,
         fault=fault,
@@ -91,37 +80,12 @@ def from_event(event: Event, *, source: str = "device", start_s: float = 0.0) ->
         time_s=round(start_s + event.sample / SENSOR_RATE_HZ, 3),
         score=event.score / 2**event.score_fraction_bits if kind in FALLS else None,
         body=f"Its kind is {event.kind}: upgrade fallcore." if kind == "unknown" else "",
+        sample=event.sample,
     )
 
 
-def worded(alert: Alert, name: str) -> Alert:
-    """Fill in the title and the body. The id comes early, so that an SMS cut short still has it."""
-    meaning = ""
-    if alert.fault is None:
-        title = _TITLES[alert.kind]
-    else:
-        unknown = (f"Device fault {alert.fault}", "", f"Device fault {alert.fault} ended")
-        began, consequence, ended = _FAULTS.get(alert.fault, unknown)
-        title, meaning = (began, consequence) if alert.kind == "fault" else (ended, "")
-    # A carer must never take a trial for the real thing, even on a service that shows no titles.
-    trial = "" if alert.source == "device" else f"[{alert.source}] "
-    score = "" if alert.score is None else f"Score {alert.score:.2f}."
-    sentences = (f"{trial}{title} at {local_time(alert.time)}.", f"Event {alert.id}.")
-    return replace(
-        alert,
-        title=f"{trial}{title}: {name}" if name else f"{trial}{title}",
-        body=" ".join(filter(None, (*sentences, meaning, score, printable(alert.body)))),
-    )
-
-
-def check_name(name: str) -> str:
-    if len(name) > MAX_NAME or not name.isprintable():
-        raise InputError(f"--name must be one line of at most {MAX_NAME} printable characters")
-    return name.strip()
-
-
-def local_time(seconds: float) -> str:
-    return datetime.fromtimestamp(seconds).astimezone().strftime("%Y-%m-%d %H:%M:%S %Z")
+def event_id(event: Event) -> str:
+    return f"{event.session:016x}-{event.number}"
 
 
 def iso_time(seconds: float) -> str:

@@ -4,19 +4,16 @@ import json
 import queue
 import threading
 import time
-from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, TextIO
 
-from ..base.errors import printable
-from ..protocol.framing import Decoder
-from ..protocol.messages import Heartbeat
 from .alerts import Alert, iso_time
+from .wording import as_text
 
 MAX_BACKLOG = 10_000
 """Lines kept for a reader that has stopped reading. The log has whatever is dropped."""
-_REMARKS = {"held": " (held for the grace time)", "logged": " (logged only)"}
+_REMARKS = {"held": " (held)", "logged": " (logged only)"}
 
 
 @dataclass(frozen=True)
@@ -27,6 +24,12 @@ class Delivery:
     destination: str
     error: str | None
     retry_s: float | None = None
+    recipient: int | None = None
+    """Which of the destination's, if it has several."""
+
+    @property
+    def label(self) -> str:
+        return self.destination + ("" if self.recipient is None else f".{self.recipient}")
 
     def __str__(self) -> str:
         retry = "" if self.retry_s is None else f"; next try in {self.retry_s:g} s"
@@ -34,7 +37,7 @@ class Delivery:
 
 
 class Report:
-    """Shows nothing. No method may wait: `delivery` aside, all are called by the station's loop."""
+    """Shows nothing. Its methods are called from several threads, and none of them may wait."""
 
     def alert(self, alert: Alert, state: str) -> None:
         """An alert is new."""
@@ -44,14 +47,8 @@ class Report:
 
     def delivery(self, delivery: Delivery) -> None: ...
 
-    def session(self, session: int) -> None:
+    def session(self, session: int, wearer: str) -> None:
         """A device is heard for the first time, has restarted (0) or has been welcomed."""
-
-    def heartbeat(self, beat: Heartbeat) -> None: ...
-
-    def motion(self, values: Sequence[int], axes: int) -> None: ...
-
-    def link(self, decoder: Decoder, faults: set[str]) -> None: ...
 
     def close(self) -> None: ...
 
@@ -79,16 +76,18 @@ class Lines(Report):
             "time": iso_time(time.time()),
             "id": delivery.alert.id,
             "destination": delivery.destination,
+            "recipient": delivery.recipient,
             "delivered": delivery.error is None,
             "error": delivery.error,
             "retry_s": delivery.retry_s,
         }
-        self._put(fields, f"{delivery.alert.id} to {delivery.destination} {delivery}")
+        self._put(fields, f"{delivery.alert.id} to {delivery.label} {delivery}")
 
-    def session(self, session: int) -> None:
+    def session(self, session: int, wearer: str) -> None:
         if session:
             fields = {"type": "link", "time": iso_time(time.time()), "session": f"{session:016x}"}
-            self._put(fields, f"connected: session {session:016x}")
+            who = f"{wearer}, " if wearer else ""
+            self._put(fields | {"wearer": wearer}, f"connected: {who}session {session:016x}")
 
     def close(self) -> None:
         self._lines.put(None)
@@ -96,7 +95,7 @@ class Lines(Report):
 
     def _put(self, fields: dict[str, Any], words: str) -> None:
         if self._lines.qsize() < MAX_BACKLOG:
-            plain = f"{time.strftime('%Y-%m-%d %H:%M:%S')} {printable(words)}"
+            plain = f"{time.strftime('%Y-%m-%d %H:%M:%S')} {as_text(words)}"
             self._lines.put(json.dumps(fields) if self._as_json else plain)
 
     def _write(self) -> None:

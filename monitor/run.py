@@ -1,4 +1,4 @@
-"""Puts a monitor together from its settings, and runs it until it is done or told to stop."""
+"""The ways to run a monitor: on duty, playing a recording, or sending a test alert."""
 
 import logging
 import signal
@@ -6,7 +6,7 @@ import sys
 import tempfile
 import threading
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 from itertools import chain
@@ -16,78 +16,94 @@ from typing import Any
 from platformdirs import user_data_path
 from rich.console import Console
 
-from ..base.errors import InputError, ToolError
+from ..base.errors import InputError, ToolError, require_extra
 from ..golden.windower import padded
-from .alerts import Alert, check_name, worded
-from .delivery.destination import Destination, send_once
-from .delivery.dispatcher import MAX_GRACE_S, QUIET_FAULTS, Dispatcher
-from .link.health import SILENCE_S
-from .link.ports import POLL_S, Port, SerialPort, SimulatedPort, present_ports
+from .alerting import Alerting
+from .alerts import Alert
+from .delivery.destination import send_once
+from .delivery.messages import compose
+from .link.ports import POLL_S, Port, SerialPort, SimulatedPort
 from .link.recorder import Recorder
 from .link.replay import Segments, replay, simulate
 from .link.station import Station
-from .log.alert_log import AlertLog, LogError
-from .report import Delivery, Lines, Report
+from .link.status import DeviceStatus
+from .link.watch import Watch
+from .log.alert_log import AlertLog
+from .log.database import LogError
+from .report import Lines, Report
+from .settings import Settings
 from .view import LiveView
+from .wording import worded
 
 logger = logging.getLogger(__name__)
 
-MIN_SILENCE_S, MAX_SILENCE_S = 2.0, 86_400.0
 
-
-@dataclass(frozen=True, kw_only=True)
-class Settings:
-    """What the three ways of running have in common."""
-
-    destinations: list[Destination]
-    log: Path | None = None
-    record: Path | None = None
-    grace_s: float = 0.0
-    silence_s: float = SILENCE_S
-    name: str = ""
-    as_json: bool = False
-
-    def __post_init__(self) -> None:
-        check_name(self.name)
-        if not 0 <= self.grace_s <= MAX_GRACE_S:
-            raise InputError(f"--grace must be 0 to {MAX_GRACE_S:g} seconds, not {self.grace_s:g}")
-        if not MIN_SILENCE_S <= self.silence_s <= MAX_SILENCE_S:
-            raise InputError(
-                f"--silence must be {MIN_SILENCE_S:g} to {MAX_SILENCE_S:g} seconds, "
-                f"not {self.silence_s:g}"
-            )
+def usual_log() -> Path:
+    return user_data_path("fallcore") / "alerts.db"
 
 
 def send_test_alert(settings: Settings) -> None:
-    """Try each destination once. The log is left alone, so a running monitor need not stop."""
-    if not settings.destinations:
+    """Try each recipient once. The log is left alone, so a running monitor need not stop."""
+    wearers = settings.wearers
+    carers = (each for wearer in wearers for tier in wearer.tiers for each in tier)
+    recipients = {one.identity: one for each in carers for one in each.recipients}
+    if not recipients:
         raise InputError("there is nowhere to send a test alert; add --notify URL")
-    alert = worded(Alert(kind="test", body="Nobody has fallen."), settings.name)
-    errors = send_once(alert, settings.destinations)
+    name = wearers[0].name if len(wearers) == 1 else ""
+    message = compose(worded(Alert(kind="test", body="Nobody has fallen.", wearer=name)))
+    deliveries = send_once([(recipient, message) for recipient in recipients.values()])
     with closing(Lines(sys.stdout, as_json=settings.as_json)) as report:
-        for destination, error in zip(settings.destinations, errors, strict=True):
-            report.delivery(Delivery(alert, destination.label, error))
-    if failed := sum(error is not None for error in errors):
-        raise ToolError(f"{failed} of {len(errors)} destinations failed; check their URLs")
+        for delivery in deliveries:
+            report.delivery(delivery)
+    if failed := sum(delivery.error is not None for delivery in deliveries):
+        raise ToolError(f"{failed} of {len(deliveries)} destinations failed; check their URLs")
 
 
-def run_on_port(name: str, settings: Settings, recording: Segments | None = None) -> None:
-    """Watch a board until a signal comes, or play `recording` into it and deliver the alerts."""
-    path = settings.log or user_data_path("fallcore") / "alerts.db"
-    with closing(AlertLog(path)) as log, closing(SerialPort(name)) as port:
-        # A port that has worked before is unplugged, which is an alert. Any other is a mistake.
-        if port.problem and (recording is not None or log.setting("port") != ascii(name)):
-            ports = ", ".join(present_ports()) or "none"
-            raise InputError(
-                f"cannot open {name}: {port.problem}; plug the board in, or give --port one of "
-                f"those present ({ports})"
-            )
-        log.remember("port", ascii(name))
-        if recording is None:
-            _run(port, log, settings, "device", None)
-        else:
-            takes = ((start_s, _with_rest(chunks)) for start_s, chunks in recording)
-            _run(port, log, settings, "replay", lambda station: replay(station, takes))
+def run_on_ports(settings: Settings, *, check_port: bool) -> None:
+    """Watch every wearer's board until a signal comes.
+
+    With `check_port`, a port that cannot be opened is a mistake, unless this log last used it.
+    Otherwise it is a fault of that device alone.
+    """
+    with ExitStack() as stack:
+        log = stack.enter_context(closing(AlertLog(settings.log or usual_log())))
+        ports = [stack.enter_context(closing(SerialPort(w.port, w.baud))) for w in settings.wearers]
+        for port in ports:
+            if port.problem and check_port and log.setting("port") != ascii(port.name):
+                raise InputError(_cannot_open(port))
+            if port.problem:
+                logger.warning("%s", _cannot_open(port))
+        if check_port:
+            log.remember("port", ascii(ports[0].name))
+        monitor = stack.enter_context(_running(settings, log, ports, "device"))
+        with closing(Watch(monitor.stations)) as watch:
+            # Not `stop.wait`, whose lock the signal's handler could find taken.
+            while not monitor.stop.is_set():
+                time.sleep(POLL_S)
+                watch.check()
+                monitor.alerting.tick()
+        monitor.alerting.go_off_duty()
+        monitor.alerting.close()
+        if not monitor.alerting.settled():
+            logger.warning("undelivered alerts wait in %s for the next start", log.path)
+
+
+def run_replay(settings: Settings, recording: Segments) -> None:
+    """Play `recording` into the wearer's board, and deliver what it finds."""
+    (wearer,) = settings.wearers
+    with ExitStack() as stack:
+        log = stack.enter_context(closing(AlertLog(settings.log or usual_log())))
+        port = stack.enter_context(closing(SerialPort(wearer.port, wearer.baud)))
+        if port.problem:
+            raise InputError(_cannot_open(port))
+        log.remember("port", ascii(port.name))
+        monitor = stack.enter_context(_running(settings, log, [port], "replay"))
+        takes = ((start_s, _with_rest(chunks)) for start_s, chunks in recording)
+        _play(replay(monitor.stations[0], takes), monitor, stay=settings.web is not None)
+
+
+def _cannot_open(port: SerialPort) -> str:
+    return f"cannot open {port.name}: {port.problem}; {port.cure()}"
 
 
 def _with_rest(chunks: Iterable[Any]) -> Iterator[Any]:
@@ -107,83 +123,100 @@ def run_on_simulation(
         path = settings.log or Path(stack.enter_context(tempfile.TemporaryDirectory())) / "log.db"
         log = stack.enter_context(closing(AlertLog(path)))
         port = stack.enter_context(closing(SimulatedPort(make_device)))
-        _run(port, log, settings, "simulation", lambda station: simulate(station, port, recording))
+        monitor = stack.enter_context(_running(settings, log, [port], "simulation"))
+        _play(
+            simulate(monitor.stations[0], port, recording), monitor, stay=settings.web is not None
+        )
 
 
-def _run(
-    port: Port,
-    log: AlertLog,
-    settings: Settings,
-    source: str,
-    play: Callable[[Station], Iterator[None]] | None,
-) -> None:
-    if not settings.destinations:
+@dataclass(frozen=True)
+class _Monitor:
+    alerting: Alerting
+    stations: list[Station]
+    stop: threading.Event
+
+
+@contextmanager
+def _running(
+    settings: Settings, log: AlertLog, ports: Sequence[Port], source: str
+) -> Iterator[_Monitor]:
+    wearers = settings.wearers
+    if not any(wearer.tiers[0] for wearer in wearers):
         logger.warning("nobody will be notified; add --notify URL")
+    devices = [DeviceStatus(w.name, port.name) for w, port in zip(wearers, ports, strict=True)]
     with ExitStack() as stack:
-        recorder = None
-        if settings.record:
-            recorder = stack.enter_context(closing(Recorder(settings.record)))
-        report = stack.enter_context(closing(_report(port, settings)))
+        # Whatever can be refused comes first, before any carer is told that the monitor runs.
+        server = None
+        if settings.web:
+            require_extra("flask", "web")
+            require_extra("waitress", "web")
+            from .web.server import PageServer
+
+            server = stack.enter_context(closing(PageServer(*settings.web, settings.web_url, log)))
+        recorders = [
+            stack.enter_context(closing(Recorder(w.record))) if w.record else None for w in wearers
+        ]
+        report = stack.enter_context(closing(_report(devices, settings.as_json)))
         stop = stack.enter_context(_stop_on_signal())
-        dispatcher = Dispatcher(
-            log,
-            settings.destinations,
-            report,
-            grace_s=settings.grace_s,
-            name=settings.name.strip(),
-            source=source,
-            # Replaying is how a board without a sensor is tried.
-            quiet_faults=(*QUIET_FAULTS, "sensor-absent") if source == "replay" else QUIET_FAULTS,
+        links = server.links if server else None
+        alerting = Alerting(
+            settings, log, report, source=source, on_duty=source == "device", links=links
         )
-        stack.callback(dispatcher.close)
+        stack.callback(alerting.close)
         if isinstance(report, LiveView):
-            report.owed = dispatcher.owed
-        station = Station(
-            port,
-            dispatcher,
-            report,
-            recorder=recorder,
-            stream=isinstance(report, LiveView),
-            silence_s=settings.silence_s,
-        )
+            report.owed = alerting.outbox.owed
+        if server:
+            server.serve(alerting, devices)
+        stations = [
+            Station(
+                ports[n],
+                alerting.dispatchers[n],
+                report,
+                devices[n],
+                recorder=recorders[n],
+                stream=isinstance(report, LiveView) and len(wearers) == 1,
+                silence_s=wearer.silence,
+            )
+            for n, wearer in enumerate(wearers)
+        ]
         try:
-            if play is None:
-                while not stop.is_set():
-                    station.step()
-                dispatcher.close()
-                if not dispatcher.settled():
-                    logger.warning("undelivered alerts wait in %s for the next start", log.path)
-            else:
-                _play(play(station), station, dispatcher, stop)
+            yield _Monitor(alerting, stations, stop)
         except LogError as error:
-            dispatcher.close()
-            dispatcher.last_words(error)
+            alerting.close()
+            alerting.last_words(error)
             raise
 
 
-def _play(
-    steps: Iterator[None], station: Station, dispatcher: Dispatcher, stop: threading.Event
-) -> None:
+def _play(steps: Iterator[None], monitor: _Monitor, *, stay: bool) -> None:
+    """With `stay`, run on after the recording until a signal comes, for the page's sake."""
+    alerting, (station,), stop = monitor.alerting, monitor.stations, monitor.stop
     for _ in steps:
+        alerting.tick()
         if stop.is_set():
             raise ToolError("stopped before the end of the recording")
-    while not dispatcher.settled():
+    simulated = station.status.finished = isinstance(station.port, SimulatedPort)
+    if stay:
+        logger.info("the recording has ended; the page stays up until Ctrl-C")
+    while True:
+        # In a simulation nobody is left to press the button.
+        station.dispatcher.tick(skip_grace=simulated, flush_faults=simulated or not stay)
+        alerting.tick()
+        if (stop.is_set() or not stay) and alerting.settled():
+            return
         if stop.is_set():
             raise ToolError("stopped with alerts not yet delivered")
-        if isinstance(station.port, SimulatedPort):
-            dispatcher.tick(skip_grace=True)  # Nobody is left to press the button.
+        if simulated:
             time.sleep(POLL_S)
         else:
             station.step()
 
 
-def _report(port: Port, settings: Settings) -> Report:
+def _report(devices: Sequence[DeviceStatus], as_json: bool) -> Report:
     console = Console(markup=False, emoji=False, highlight=False)
     can_draw = sys.stdout.isatty() and not (console.is_dumb_terminal or console.options.ascii_only)
-    if settings.as_json or not can_draw:
-        return Lines(sys.stdout, as_json=settings.as_json)
-    labels = [destination.label for destination in settings.destinations]
-    return LiveView(console, settings.name or "fallcore monitor", port.name, labels)
+    if as_json or not can_draw:
+        return Lines(sys.stdout, as_json=as_json)
+    return LiveView(console, devices)
 
 
 @contextmanager

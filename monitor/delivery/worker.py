@@ -1,13 +1,24 @@
-"""Delivers what the log owes to one destination, in a thread that waits for no other."""
+"""Delivers what the log owes to one recipient, in a thread that waits for no other."""
 
+import math
 import threading
+import time
+from collections.abc import Callable
 
-from ..log.alert_log import AlertLog
-from ..report import Delivery, Report
-from .destination import Destination
+from ..alerts import Alert
+from ..log.deliveries import Deliveries, Owed
+from ..report import Report
+from .destination import Attempt, Recipient
+from .messages import Message
 
 FIRST_RETRY_S = 0.25
 LAST_RETRY_S = 60.0
+OVERTAKE_S = 1.0
+"""A new alert waits this long for an attempt that is under way, and then goes out beside it."""
+MAX_RUNNING = 4
+"""Attempts that may run at once, those past their deadline included. New alerts get twice that."""
+FAILING_S = 60.0
+"""A recipient keeps failing when its failures span this time, and it has not caught up between."""
 
 
 def back_off(failures: int) -> float:
@@ -15,24 +26,44 @@ def back_off(failures: int) -> float:
     return min(FIRST_RETRY_S * 2 ** min(failures - 1, 30), LAST_RETRY_S)
 
 
-class Courier:
+class DeliveryWorker:
     """Marks an alert delivered only after sending it: a crash can repeat one, never lose one."""
 
-    def __init__(self, destination: Destination, log: AlertLog, report: Report) -> None:
-        self.destination = destination
-        self.key = log.key_of(destination.url)
+    def __init__(
+        self,
+        recipient: Recipient,
+        key: str,
+        deliveries: Deliveries,
+        compose: Callable[[Alert, str], Message],
+        report: Report,
+    ) -> None:
+        self.recipient, self.key = recipient, key
         self.error: Exception | None = None
         """What ended the thread, for the main thread to raise."""
-        self._log, self._report = log, report
+        self.failures = 0
+        """In a row."""
+        self.last_failure = ""
+        self.failed_at = self.recovered_at = -math.inf
+        self.caught_up = False
+        """Whether the last attempt succeeded, and left no failed alert behind."""
+        self._failing_since = math.inf
+        self._deliveries, self._compose, self._report = deliveries, compose, report
+        self._running: list[tuple[Attempt, int]] = []
+        """Each attempt, and the number of those made before it for the same alert."""
+        self._hung: list[Attempt] = []
+        self._last_wearer = ""
         self._woken = threading.Event()
         self._stopping = False
-        self._thread = threading.Thread(target=self._run, name=destination.label, daemon=True)
+        self._thread = threading.Thread(target=self._run, name=recipient.label, daemon=True)
+
+    @property
+    def keeps_failing(self) -> bool:
+        return self.failed_at - self._failing_since >= FAILING_S
 
     def start(self) -> None:
         self._thread.start()
 
     def wake(self) -> None:
-        """There is a new alert, which should not sit out an old one's back-off."""
         self._woken.set()
 
     def stop(self) -> None:
@@ -43,22 +74,63 @@ class Courier:
         self._thread.join(timeout)
 
     def _run(self) -> None:
-        failures = 0
         try:
             while True:
                 self._woken.clear()
-                if self._stopping:
-                    return
-                alert = self._log.next_owed(self.key)
-                if alert is None:
-                    self._woken.wait()
-                    continue
-                error = self.destination.send(alert)
-                self._log.attempted(alert, self.key, error)
-                failures = failures + 1 if error else 0
-                retry_s = back_off(failures) if error else None
-                self._report.delivery(Delivery(alert, self.destination.label, error, retry_s))
-                if error:
-                    self._woken.wait(retry_s)
+                self._collect()
+                if self._stopping and not self._running:
+                    return self.recipient.close()
+                start = math.inf if self._stopping else self._start_next()
+                until = min([start, *(attempt.deadline for attempt, _ in self._running)])
+                self._woken.wait(None if until == math.inf else until - time.monotonic())
         except Exception as error:
             self.error = error
+
+    def _collect(self) -> None:
+        self._hung = [attempt for attempt in self._hung if not attempt.done.is_set()]
+        for attempt, earlier in list(self._running):
+            if attempt.done.is_set() or time.monotonic() >= attempt.deadline:
+                self._running.remove((attempt, earlier))
+                if not attempt.done.is_set():
+                    self._hung.append(attempt)
+                self._record(attempt.message, earlier, attempt.error)
+
+    def _start_next(self) -> float:
+        """Start an attempt if one is due. Returns when to look again."""
+        owed = self._deliveries.next_owed(
+            self.key,
+            failing=bool(self.failures or self._running),
+            busy=[attempt.message.alert.id for attempt, _ in self._running],
+            after=self._last_wearer,
+        )
+        due = math.inf if owed is None else self._due(owed)
+        if owed is None or due > time.monotonic():
+            return due
+        message = self._compose(owed.alert, self.key)
+        self._last_wearer = owed.alert.wearer
+        if len(self._running) + len(self._hung) >= MAX_RUNNING * (1 if owed.attempts else 2):
+            self._record(message, owed.attempts, "earlier attempts still hang")
+        else:
+            self._running.append((Attempt(self.recipient, message, self.wake), owed.attempts))
+        return 0.0
+
+    def _due(self, owed: Owed) -> float:
+        if self._running:
+            return math.inf if owed.attempts else self._running[-1][0].began + OVERTAKE_S
+        failures = min(owed.attempts, self.failures)
+        return self.failed_at + back_off(failures) if failures else 0.0
+
+    def _record(self, message: Message, earlier: int, error: str | None) -> None:
+        self._deliveries.attempted(message.alert, self.key, error)
+        now, retry_s = time.monotonic(), None
+        if error:
+            self.caught_up, self.last_failure = False, error
+            self._failing_since, self.failed_at = min(self._failing_since, now), now
+            self.failures += 1
+            retry_s = back_off(min(earlier + 1, self.failures))
+        else:
+            if self.failures:
+                self.recovered_at, self.failures = now, 0
+            if not self.caught_up and not self._deliveries.count_owed(self.key, least_attempts=1):
+                self._failing_since, self.caught_up = math.inf, True
+        self._report.delivery(self.recipient.delivery(message, error, retry_s))

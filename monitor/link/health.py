@@ -84,5 +84,5 @@ class Health:
         if (version := self._decoder.foreign_version) is not None:
             return f"It speaks protocol {version}, not {VERSION}: flash it from this release."
         if self._decoder.damaged > self._damaged_when_heard:
-            return f"Only noise comes from {self._port.name}."
+            return f"Only noise comes from {self._port.name}: check its wires and its baud rate."
         return f"No heartbeat on {self._port.name} for {self._silence_s:g} s."

@@ -12,6 +12,8 @@ import serial
 from ...protocol.messages import BAUD
 
 POLL_S = 0.05
+READ_S = 0.125
+"""The longest wait for a byte. Each device has a thread that wakes this often."""
 RECONNECT_S = 0.5
 
 _PORT_ERRORS: tuple[type[Exception], ...] = (OSError, ValueError)
@@ -20,11 +22,15 @@ if sys.platform != "win32":
 
     _PORT_ERRORS += (termios.error,)  # pyserial lets it through when a port vanishes mid-call.
 
-_CAUSES = {
-    errno.ENOENT: "there is no such port",
-    errno.EACCES: "permission denied (on Linux, join the dialout group)",
-    errno.EAGAIN: "another program is using it",
-    errno.EBUSY: "another program is using it",
+_ABSENT = "there is no such port"
+_DENIED = "permission denied"
+_BUSY = "another program is using it"
+_TOO_FAST = "it cannot run at this baud rate"
+_CAUSES = {errno.ENOENT: _ABSENT, errno.EACCES: _DENIED, errno.EAGAIN: _BUSY, errno.EBUSY: _BUSY}
+_CURES = {
+    _DENIED: "on Linux, join the dialout group and log in again",
+    _BUSY: "close that program, which may be a terminal or another monitor",
+    _TOO_FAST: "use another adapter, or build the board and run this with a lower --baud",
 }
 
 
@@ -45,8 +51,8 @@ class Port(Protocol):
 class SerialPort:
     """A port that opens itself again whenever it can."""
 
-    def __init__(self, name: str) -> None:
-        self.name = name
+    def __init__(self, name: str, baud: int = BAUD) -> None:
+        self.name, self._baud = name, baud
         self.problem: str | None = None
         self._serial: serial.Serial | None = None
         self._open()
@@ -55,11 +61,23 @@ class SerialPort:
         self._tried = time.monotonic()
         try:
             self._serial = serial.serial_for_url(
-                self.name, BAUD, timeout=POLL_S, write_timeout=POLL_S, exclusive=True
+                self.name, self._baud, timeout=READ_S, write_timeout=POLL_S, exclusive=True
             )
             self.problem = None
         except _PORT_ERRORS as error:
             self.problem = _CAUSES.get(getattr(error, "errno", 0), "it is not a serial port")
+            if isinstance(error, ValueError) and "baud" in str(error):
+                self.problem = _TOO_FAST
+
+    def cure(self) -> str:
+        """What to do about `problem`."""
+        if self.problem in _CURES:
+            return _CURES[self.problem]
+        from serial.tools.list_ports import comports
+
+        present = ", ".join(sorted(port.device for port in comports())) or "none"
+        plug_in = "plug the board in, or " if self.problem == _ABSENT else ""
+        return f"{plug_in}give --port one of those present ({present})"
 
     def _lose(self) -> None:
         self.close()
@@ -94,12 +112,6 @@ class SerialPort:
             with suppress(*_PORT_ERRORS):
                 self._serial.close()
             self._serial = None
-
-
-def present_ports() -> list[str]:
-    from serial.tools.list_ports import comports
-
-    return sorted(port.device for port in comports())
 
 
 class SimulatedPort:

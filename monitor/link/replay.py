@@ -89,7 +89,10 @@ def _deliver(station: Station, frame: Replay) -> Iterator[None]:
 
 
 def _drain(station: Station) -> Iterator[None]:
-    """Wait for a heartbeat with no event pending. The first may have been on its way already."""
+    """Wait for a heartbeat with no event pending, and for the last fall's signal.
+
+    The first heartbeat may have been on its way already.
+    """
     seen = 0
     for answers in _asking(station, station.configure):
         yield
@@ -97,6 +100,9 @@ def _drain(station: Station) -> Iterator[None]:
             if isinstance(answer, Heartbeat):
                 seen += 1
                 if seen > 1 and answer.session and not answer.pending:
+                    while station.is_fetching:
+                        station.step()
+                        yield
                     return
                 station.configure()
 

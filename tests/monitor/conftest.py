@@ -10,22 +10,26 @@ from functools import partial
 import pytest
 
 from fallcore.monitor import run
-from fallcore.monitor.delivery import worker
+from fallcore.monitor.alerting import Alerting
+from fallcore.monitor.delivery import services, worker
 from fallcore.monitor.delivery.destination import destinations
-from fallcore.monitor.delivery.dispatcher import Dispatcher
 from fallcore.monitor.link.station import Station
+from fallcore.monitor.link.status import DeviceStatus
+from fallcore.monitor.links import Links
 from fallcore.monitor.log.alert_log import AlertLog
 from fallcore.monitor.report import Lines
+from fallcore.monitor.settings import Settings, Wearer
 from support import commands
 from support.fake_device import Cable, FakeDevice
-from support.servers import Webhook, wait_until
+from support.servers import PATIENCE_S, Webhook, wait_until
 
 
 @pytest.fixture(autouse=True)
 def _nothing_of_the_developers(monkeypatch, tmp_path):
     """No test may reach a real carer, a proxy or the real log."""
+    ours = ("FALLCORE_NOTIFY", "FALLCORE_HEARTBEAT", "FALLCORE_WEB_SECRET")
     for name in list(os.environ):
-        if name == "FALLCORE_NOTIFY" or name.lower().endswith("_proxy"):
+        if name in ours or name.lower().endswith("_proxy"):
             monkeypatch.delenv(name)
     monkeypatch.setattr(run, "user_data_path", lambda name: tmp_path / name)
 
@@ -73,28 +77,64 @@ def query(tmp_path):
 
 
 class Monitor:
-    """A monitor in this process, on the device's clock."""
+    """A monitor in this process, on the device's clock. Faults are not held unless a test asks."""
 
-    def __init__(self, path, device, urls, recorder=None, **options):
+    secret = "the-secret-of-the-tests"
+
+    def __init__(
+        self,
+        path,
+        device,
+        urls,
+        *,
+        recorder=None,
+        name="",
+        grace_s=0,
+        later=(),
+        answerable=False,
+        source="device",
+        on_duty=False,
+        clock=None,
+        **options,
+    ):
         self.device, self.output = device, io.StringIO()
         self.log = AlertLog(path)
         self.report = Lines(self.output, as_json=True)
-        to = destinations(dict.fromkeys(urls, "a test"))
-        self.dispatcher = Dispatcher(self.log, to, self.report, clock=device.clock, **options)
-        self.station = Station(device, self.dispatcher, self.report, recorder=recorder)
+        tiers = []
+        for tier in (urls, *later):
+            tiers.append(destinations(dict.fromkeys(tier, "a test"), 1 + sum(map(len, tiers))))
+        wearer = Wearer(name=name, tiers=tiers, grace=grace_s)
+        self.links = Links("http://127.0.0.1", self.secret, self.log) if answerable else None
+        self.alerting = Alerting(
+            Settings(wearers=[wearer], **{"fault_hold": 0} | options),
+            self.log,
+            self.report,
+            source=source,
+            on_duty=on_duty,
+            links=self.links,
+            clock=clock or device.clock,
+        )
+        self.owed = self.alerting.outbox.owed
+        self.status = DeviceStatus(name, device.name)
+        (dispatcher,) = self.alerting.dispatchers
+        self.station = Station(device, dispatcher, self.report, self.status, recorder=recorder)
+
+    def step(self):
+        self.station.step()
+        self.alerting.tick()
 
     def run(self, seconds):
         end = self.device.clock() + seconds
         while self.device.clock() < end:
-            self.station.step()
+            self.step()
 
     def settle(self, seconds=1):
         """Run, then wait until the destinations have all that has been released."""
         self.run(seconds)
-        wait_until(lambda: not any(self.dispatcher.owed().values()))
+        wait_until(lambda: not any(self.owed().values()))
 
     def stop(self):
-        self.dispatcher.close()
+        self.alerting.close()
         self.report.close()
         self.log.close()
         return [json.loads(line) for line in self.output.getvalue().splitlines()]
@@ -103,6 +143,9 @@ class Monitor:
 @pytest.fixture
 def monitor(stack, tmp_path, device, monkeypatch):
     monkeypatch.setattr(worker, "FIRST_RETRY_S", 0.01)
+    # So that a busy machine neither reorders alerts nor repeats them.
+    monkeypatch.setattr(worker, "OVERTAKE_S", PATIENCE_S)
+    monkeypatch.setattr(services, "TIMEOUT_S", PATIENCE_S)
 
     def start(*urls, port=device, **options):
         started = Monitor(tmp_path / "log.db", port, urls, **options)
@@ -122,7 +165,8 @@ def process(stack, tmp_path):
     """Starts `fallcore monitor` on the cable, as a process that can be killed."""
 
     def start(*arguments, stdout=subprocess.DEVNULL):
-        place = ["--port", tmp_path / "tty", "--log", tmp_path / "log.db"]
+        port = [] if {"--config", "--simulate"} & set(arguments) else ["--port", tmp_path / "tty"]
+        place = [*port, "--log", tmp_path / "log.db"]
         program = [sys.executable, "-m", "fallcore.cli", "monitor", *place, *arguments]
         started = stack.enter_context(subprocess.Popen(program, stdout=stdout))
         stack.callback(started.kill)

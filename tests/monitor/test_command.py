@@ -1,8 +1,11 @@
 import json
 import subprocess
+import termios
+from contextlib import closing
 
 import pytest
 
+from fallcore.monitor.link.ports import SerialPort
 from support.servers import wait_until
 
 
@@ -17,6 +20,17 @@ from support.servers import wait_until
         ("--port p --grace nan", "--grace must be"),
         ("--port p --silence 0.5", "--silence must be"),
         ("--port p --name \x1b[2J", "printable"),
+        ("--port p --baud 12", "--baud must be 9,600 to"),
+        ("--port p --web http://x", "PORT or HOST:PORT"),
+        ("--port p --web 70000", "PORT or HOST:PORT"),
+        ("--port p --web 0 --web-url example.org", "--web-url must be an http"),
+        ("--port p --web-url http://127.0.0.1", "add --web"),
+        ("--port p --escalate-to json://127.0.0.1", "add --web"),
+        ("--port p --heartbeat file:///notes.txt", "--heartbeat must be an http"),
+        ("--port p --keep-days 0", "--keep-days must be"),
+        ("--port p --config c.toml", "leave out --port"),
+        ("--config missing.toml", "cannot read missing.toml"),
+        ("--export set", "there is no log"),
         ("--port p --log .", "it is a folder"),
         ("--port p --notify-file missing", "cannot read missing"),
         ("--port p", "no such port"),
@@ -27,10 +41,39 @@ from support.servers import wait_until
 )
 def test_a_mistake_gets_one_line_and_status_2(command, tmp_path, monkeypatch, arguments, cause):
     monkeypatch.chdir(tmp_path)
-    (tmp_path / "notes.txt").write_text("notes")
+    for name in ("notes.txt", "a.csv"):
+        (tmp_path / name).write_text("notes")
     status, out, err = command(*arguments.split())
     assert (status, out, err.count("\n")) == (2, "", 1)
     assert cause in err
+
+
+@pytest.mark.parametrize("name", ["山田\u3000花子", "Room\xa04", "علی\u200cرضا", "👩\u200d🦳 Nan"])
+def test_a_name_may_hold_the_spaces_and_joiners_of_its_script(command, hook, name):
+    assert command("--test-alert", "--name", name, "--notify", hook.url).status == 0
+    assert hook.titles == [f"Test alert: {name}"]
+    assert hook.taken[0]["message"].startswith(f"{name}: Test alert at ")
+
+
+@pytest.mark.parametrize("name", ["a\nb", "a\u2028b", "a\u202eb", "a\udc80", "a" * 61])
+def test_a_name_that_would_break_or_reorder_a_line_is_refused(command, hook, name):
+    assert command("--test-alert", "--name", name, "--notify", hook.url).status == 2
+
+
+def test_a_busy_port_is_not_taken_for_an_absent_board(command, cable, device):
+    path = cable(device).path
+    with closing(SerialPort(str(path))):
+        status, _, err = command("--port", path)
+    assert status == 2
+    assert "another program is using it; close that program" in err
+    assert "plug" not in err
+
+
+def test_the_port_is_opened_at_the_baud_rate_given(process, cable, device):
+    plugged = cable(device)
+    process("--baud", "115200")
+    wait_until(lambda: device.session)
+    assert termios.tcgetattr(plugged._far)[4] == termios.B115200
 
 
 def test_json_lines_come_at_once_and_alerts_outlast_their_reader(process, cable, device, hook):

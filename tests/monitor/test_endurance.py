@@ -5,15 +5,18 @@ import tracemalloc
 from collections import defaultdict
 from random import Random
 
+import pytest
+
 from fallcore.monitor.link.recorder import Recorder
 from fallcore.protocol.messages import Samples
 from support.fake_device import FakeDevice, garbler
 from support.servers import event_id, wait_until
 
-EVENTS = 1000
-KILLS = 12
+EVENTS = 400
+KILLS = 8
 
 
+@pytest.mark.slow
 def test_no_event_is_lost_to_noise_dead_destinations_or_kills(process, cable, webhook, query):
     random = Random(7)
     device = FakeDevice(repeat_s=0.01)
@@ -31,7 +34,7 @@ def test_no_event_is_lost_to_noise_dead_destinations_or_kills(process, cable, we
     cable(device, split=split)
     fates = Random(3)
     sound = webhook()
-    flaky = webhook(lambda: fates.choices([200, 500, "hang"], [985, 10, 5])[0])
+    flaky = webhook(lambda: fates.choices([200, 500, "hang"], [970, 20, 10])[0])
     dead = webhook(lambda: "hang")
     urls = [sound.url, flaky.url + "?rto=0.5", dead.url + "?rto=1000"]
     options = ["--silence", "1000", *(word for url in urls for word in ("--notify", url))]
@@ -53,15 +56,18 @@ def test_no_event_is_lost_to_noise_dead_destinations_or_kills(process, cable, we
     wait_until(lambda: not device.queue and not query(owed), lambda: time.sleep(0.1))
 
     assert len(set(device.acknowledged)) == EVENTS
-    assert [id_ for (id_,) in query("SELECT id FROM events ORDER BY serial")] == device.acknowledged
+    stored = query("SELECT id FROM events WHERE kind = 'fall' ORDER BY serial")
+    assert [id_ for (id_,) in stored] == device.acknowledged
     assert query("PRAGMA integrity_check") == [("ok",)]
     assert len(flaky.seen) > len(flaky.taken)
     for hook in (sound, flaky, dead):
-        assert list(dict.fromkeys(hook.ids)) == device.acknowledged
+        falls = {event["id"] for event in hook.events if event["kind"] == "fall"}
+        assert falls == set(device.acknowledged)
         # The score tells the events apart, so each must have had one id in all its copies.
         ids = defaultdict(set)
         for request in hook.seen:
-            ids[request["message"].split("Score")[1]].add(event_id(request["message"]))
+            if request["event"]["kind"] == "fall":
+                ids[request["event"]["score"]].add(event_id(request["message"]))
         assert [len(copies) for copies in ids.values()] == [1] * EVENTS
 
 

@@ -3,8 +3,8 @@ import io
 import pytest
 from rich.console import Console
 
-from fallcore.monitor import Decoder
 from fallcore.monitor.alerts import Alert
+from fallcore.monitor.link.status import DeviceStatus
 from fallcore.monitor.report import Delivery, Lines
 from fallcore.monitor.view import LiveView
 from fallcore.protocol.messages import Fault, Heartbeat, State
@@ -14,8 +14,13 @@ SHOWN = r"[/b] [red]:smile:\x1b[2J\n"
 
 
 @pytest.fixture
-def view(stack):
-    view = LiveView(Console(file=io.StringIO(), width=80), AWKWARD, AWKWARD, ["ntfy#1"])
+def status():
+    return DeviceStatus(AWKWARD, AWKWARD)
+
+
+@pytest.fixture
+def view(stack, status):
+    view = LiveView(Console(file=io.StringIO(), width=80), [status])
     stack.callback(view.close)
     return view
 
@@ -26,10 +31,10 @@ def screen(view):
     return console.file.getvalue()
 
 
-def test_it_shows_link_sensor_motion_events_and_deliveries(view):
+def test_it_shows_link_sensor_motion_events_and_deliveries(view, status):
     assert "waiting for a heartbeat" in screen(view)
-    view.heartbeat(Heartbeat(1, faults=Fault.SENSOR_STUCK, state=State.ALARM))
-    view.motion((0, 0, 1024, 9, 9, 9, 128, -256, 0, 9, 9, 9), 6)
+    status.beat = Heartbeat(1, faults=Fault.SENSOR_STUCK, state=State.ALARM)
+    status.move((0, 0, 1024, 9, 9, 9, 128, -256, 0, 9, 9, 9), 6)
     for score in range(100):
         view.alert(fall := Alert(kind="fall", score=score), "held")
     view.change(fall, "withdrawn")
@@ -48,12 +53,23 @@ def test_it_shows_link_sensor_motion_events_and_deliveries(view):
     assert shown.count("\n") <= 24
 
 
-def test_it_shows_nothing_stale_of_a_silent_device(view):
-    view.heartbeat(Heartbeat(1))
-    view.motion((0, -256, 0), 3)
-    view.link(Decoder(), {"silence"})
+def test_it_shows_nothing_stale_of_a_silent_device(view, status):
+    status.beat = Heartbeat(1)
+    status.move((0, -256, 0), 3)
+    status.faults = {"silence"}
     assert "silent" in screen(view)
     assert screen(view).count("unknown") == 2
+
+
+def test_of_many_wearers_those_in_trouble_are_shown_first(stack):
+    devices = [DeviceStatus(f"Room {number}", "port") for number in range(50)]
+    for status in devices:
+        status.beat = Heartbeat(1)
+    devices[40].faults = {"port"}
+    stack.callback((view := LiveView(Console(file=io.StringIO(), width=80), devices)).close)
+    lines = screen(view).splitlines()
+    assert "Room 40" in lines[1] and "Device unplugged" in lines[1]
+    assert "and 43 more" in lines[8]
 
 
 def test_users_text_stays_text(view):

@@ -28,7 +28,7 @@ def golden(samples):
 
 def events(out):
     lines = map(json.loads, out.splitlines())
-    return [(line["time_s"], line["score"]) for line in lines if line["type"] == "event"]
+    return [(line["time_s"], line["score"]) for line in lines if line.get("kind") == "fall"]
 
 
 @pytest.fixture(scope="module")
@@ -98,9 +98,7 @@ def test_a_replay_into_a_device_with_no_sensor_finds_the_golden_fall(
     stack.callback((recorder := Recorder(tmp_path / "raw.csv")).close)
     port = SimulatedPort(partial(SimulatedDevice, model=MODEL))
     port.play(None)
-    running = monitor(
-        hook.url, port=port, recorder=recorder, source="replay", quiet_faults=["sensor-absent"]
-    )
+    running = monitor(hook.url, port=port, recorder=recorder, source="replay")
     list(replay(running.station, [(0.0, padded([fall])), (0.0, padded([fall]))]))
     running.settle(0)
     assert query("SELECT time_s, score FROM events WHERE kind = 'fall'") == golden(fall) * 2
@@ -116,6 +114,6 @@ def test_the_devices_button_withdraws_its_fall(monitor, hook, fall, query):
     running = monitor(hook.url, port=port, grace_s=3600)
     wait_until(lambda: query("SELECT 1 FROM events"), running.station.step)
     device.press_button()
-    wait_until(running.dispatcher.settled, running.station.step)
+    wait_until(running.alerting.settled, running.station.step)
     assert query("SELECT kind, state FROM events") == [("fall", "withdrawn"), ("cancel", "logged")]
     assert not hook.seen

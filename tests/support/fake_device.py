@@ -16,11 +16,14 @@ from fallcore.protocol.messages import (
     Ack,
     Configure,
     Event,
+    Excerpt,
+    Fetch,
     Heartbeat,
     Kind,
     Progress,
     Replay,
     State,
+    Want,
     Welcome,
 )
 
@@ -39,19 +42,34 @@ class FakeDevice:
         """Applied to the frames in both directions."""
         self.acknowledged = []
         self.takes = []
+        self.signal = None
+        """Samples at 100 Hz from 4 s before each impact. None is firmware that keeps none."""
         self.restart()
 
     def restart(self):
         self.session = self.faults = self.state = self.count = self.sequence = self.take = 0
         self.expected = 0
         self.queue = deque()
+        self._impacts = {}
         self._out = b""
         self._decoder = Decoder()
         self._beat_due = self._event_due = 0.0
 
     def happen(self, kind=Kind.FALL, **fields):
         self.count += 1
+        if self.signal is not None:
+            self._impacts[self.count] = fields.get("sample", 0)
         self.queue.append((Event(0, self.count, kind=kind, state=self.state, **fields), self.now))
+
+    def _hear(self, wants):
+        self.state = self.state & ~State.OUTCOMES | bool(wants & Want.OUTCOMES) * State.OUTCOMES
+
+    def _send_signal(self, number, offset):
+        first = (self._impacts[number] - 800) % 2**32
+        for at in range(offset, len(self.signal), 16):
+            part = self.signal[at : at + 16]
+            values = tuple(part.ravel().tolist())
+            self.send(Excerpt(number, first, len(self.signal), at, 2, 3, len(part), values))
 
     def send(self, message):
         self._out += self.garble(encode(message, self.sequence))
@@ -76,15 +94,19 @@ class FakeDevice:
     def write(self, data):
         for message in [] if self.deaf else self._decoder.feed(self.garble(data)):
             match message:
-                case Welcome(session) if not self.session:
+                case Welcome(session, wants) if not self.session:
+                    self._hear(wants)
                     self.session, self._beat_due = session, 0.0
                 case Ack(self.session, number) if self.queue and number == self.queue[0][0].number:
                     self.acknowledged.append(f"{self.session:016x}-{number}")
                     self.queue.popleft()
                     self._event_due = 0.0
-                case Configure(stream):
+                case Configure(stream, wants):
+                    self._hear(wants)
                     self.state = self.state & ~State.STREAMING | stream * State.STREAMING
                     self._beat_due = 0.0
+                case Fetch(self.session, number, offset) if number in self._impacts:
+                    self._send_signal(number, offset)
                 case Replay():
                     self._replay(message)
 

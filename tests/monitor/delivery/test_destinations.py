@@ -4,10 +4,12 @@ import logging
 import pytest
 
 from fallcore.base.errors import InputError
-from fallcore.monitor.alerts import Alert, worded
-from fallcore.monitor.delivery import destination
+from fallcore.monitor.alerts import Alert
+from fallcore.monitor.delivery import destination, worker
 from fallcore.monitor.delivery.destination import Destination
+from fallcore.monitor.delivery.messages import compose
 from fallcore.monitor.delivery.urls import gather_urls
+from fallcore.monitor.wording import worded
 from support.servers import event_id, mosquitto, subscribed, wait_until
 
 SECRET = "hunter2"
@@ -102,21 +104,24 @@ def test_a_doubtful_file_of_urls_is_refused(tmp_path, content, cause):
 
 def test_users_text_stays_text_in_a_notification(hook):
     text = r"<b>A</b> \n :smile:"
-    alert = worded(Alert(kind="fault", fault="port", body=text + "\x1b[2J"), text)
-    assert Destination(hook.url, "a test", 1).send(alert) is None
-    assert Destination(hook.url + "?format=html", "a test", 1).send(alert) is None
+    alert = worded(Alert(kind="fault", fault="port", body=text + "\x1b[2J", wearer=text))
+    for url in (hook.url, hook.url + "?format=html"):
+        assert Destination(url, "a test", 1).recipients[0].send(compose(alert)) is None
     plain, html = hook.taken
     assert plain["title"] == f"Device unplugged: {text}"
-    assert plain["message"].endswith(text + r"\x1b[2J")
+    assert text + r"\x1b[2J" in plain["message"]
     assert "&lt;b&gt;" in html["message"]
     assert "<b>" not in html["message"]
 
 
-def test_attempts_that_hang_do_not_pile_up(webhook, monkeypatch):
+def test_attempts_that_hang_do_not_pile_up(monitor, device, webhook, monkeypatch, query):
     monkeypatch.setattr(destination, "DEADLINE_S", 0.01)
-    to = Destination(webhook(lambda: "hang").url + "?rto=1000", "a test", 1)
-    errors = [to.send(worded(Alert(kind="test"), "")) for _ in range(6)]
-    assert errors == ["no answer in 0.01 s"] * 4 + ["earlier attempts still hang"] * 2
+    hung = webhook(lambda: "hang")
+    device.happen()
+    monitor(hung.url).run(1)
+    wait_until(lambda: query("SELECT error FROM deliveries") == [("earlier attempts still hang",)])
+    wait_until(lambda: len(hung.seen) >= worker.MAX_RUNNING)
+    assert len(hung.seen) == worker.MAX_RUNNING
 
 
 def test_a_fall_reaches_ntfy(monitor, device, hook):

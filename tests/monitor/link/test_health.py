@@ -102,8 +102,12 @@ def test_a_device_that_cannot_hear_is_told_of_and_so_is_its_alarm(monitor, devic
 
 
 def test_a_real_port_is_reopened_after_unplugging(process, cable, device, hook):
+    def port_news():
+        return {each["id"]: each["kind"] for each in hook.events if each["fault"] == "port"}
+
     plugged = cable(device)
-    running = process("--notify", hook.url, "--silence", "1000")
+    options = ("--notify", hook.url, "--silence", "1000", "--fault-hold", "0")
+    running = process(*options)
     wait_until(lambda: device.session)
     plugged.unplug()
     wait_until(lambda: hook.taken)
@@ -111,15 +115,13 @@ def test_a_real_port_is_reopened_after_unplugging(process, cable, device, hook):
     assert running.wait() == 0
 
     # Started with the port missing, it waits, since the log knows the port.
-    process("--notify", hook.url, "--silence", "1000")
+    process(*options)
     device.restart()
     device.happen()
     plugged.plug()
     wait_until(lambda: "Fall detected" in hook.titles)
     plugged.unplug()
-    wait_until(lambda: len(set(hook.ids)) == 4)
+    wait_until(lambda: len(port_news()) == 3)
     plugged.plug()
-    wait_until(lambda: len(set(hook.ids)) == 5)
-    gone, back = "Device unplugged", "Device plugged in again"
-    titles = list(dict(zip(hook.ids, hook.titles, strict=True)).values())
-    assert [title for title in titles if title != "Fall detected"] == [gone, back, gone, back]
+    wait_until(lambda: len(port_news()) == 4)
+    assert sorted(port_news().values()) == ["fault", "fault", "recovery", "recovery"]
