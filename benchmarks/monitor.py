@@ -196,7 +196,8 @@ def report(trial: Trial, falls: int) -> bool:
     for path, first in trial.carers.first.items():
         print(f"{path[1:]} destination: {len(first)} of {falls} falls arrived")
     print(f"repeats at the healthy one: {trial.carers.repeats}, in {len(trial.outages)} kills")
-    running, outage = [], []
+    running: list[float] = []
+    outage: list[float] = []
     for id_, arrived in trial.carers.first["/healthy"].items():
         sent = trial.sent[id_]
         # After a restart, the devices' queues take a moment more to drain.

@@ -129,9 +129,13 @@ class Monitor:
             self.step()
 
     def settle(self, seconds=1):
-        """Run, then wait until the destinations have all that has been released."""
-        self.run(seconds)
-        wait_until(lambda: not any(self.owed().values()))
+        """Run, and after each second wait until the destinations have all that was released."""
+        end = self.device.clock() + seconds
+        while True:
+            self.run(min(1, end - self.device.clock()))
+            wait_until(lambda: not any(self.owed().values()))
+            if self.device.clock() >= end - 1e-6:
+                return
 
     def stop(self):
         self.alerting.close()
