@@ -14,11 +14,19 @@ from pathlib import Path
 
 from ..base.cache import cache_folder, digest
 from ..base.errors import InputError, ToolError
-from ..base.files import replacing
+from ..base.files import replacing, write_atomically
 from .image import Image
 
 _HERE = Path(__file__).parent
 WARNINGS = ("-std=c99", "-pedantic", "-Wall", "-Wextra", "-Werror")
+
+# No floating-point value, enum or wchar_t crosses the library's interface. These build attributes
+# tell ARM's linkers so, and one archive then suits soft-float and hard-float projects alike.
+_ANY_ARM_ABI = """
+__asm__(".eabi_attribute Tag_ABI_VFP_args, 3");
+__asm__(".eabi_attribute Tag_ABI_enum_size, 0");
+__asm__(".eabi_attribute Tag_ABI_PCS_wchar_t, 0");
+"""
 
 
 @dataclass(frozen=True)
@@ -81,7 +89,17 @@ def compile_host(sources: Mapping[str, str], *, flags: Sequence[str] = ()) -> Pa
 
 def compile_archive(sources: Mapping[str, str], target: str) -> Path:
     """Compile `sources` into a static library, for a project that has its own linker."""
-    return _produce(".a", ["ar", "rcsD"], {}, after=_objects(sources, target, ["-O2"]))
+    arm = find_target(target).triple.endswith("eabi")
+    if arm:
+        sources = {n: text + _ANY_ARM_ABI * n.endswith(".c") for n, text in sources.items()}
+    archive = _produce(".a", ["ar", "rcsD"], {}, after=_objects(sources, target, ["-O2"]))
+    if not arm:
+        return archive
+    # Clang always writes this empty section. GCC's bare-metal start files have none, and its linker
+    # warns about the mixture, so the section gets a name that means nothing.
+    renamed = archive.with_suffix(".arm.a")
+    write_atomically(renamed, archive.read_bytes().replace(b".note.GNU-stack", b".note.any-stack"))
+    return renamed
 
 
 def find_target(name: str) -> Target:
