@@ -7,6 +7,7 @@ from pathlib import Path
 
 from ..base.errors import InputError
 from ..base.files import write_atomically
+from ..golden.conversion import UNCONVERTED, Conversion
 from ..golden.methods.base import Gateware
 from ..golden.model import Model
 from . import axi_dma
@@ -28,6 +29,8 @@ class Report:
     method: str
     fingerprint: int
     features: str
+    rate_hz: float
+    counts_per_g: float
     flash_bytes: int | None
     ram_bytes: int | None
     stack_bytes: int | None
@@ -36,7 +39,13 @@ class Report:
 
 
 def export_firmware(
-    model: Model, target: str, folder: Path, *, software: bool = False, dma_base: int | None = None
+    model: Model,
+    target: str,
+    folder: Path,
+    *,
+    software: bool = False,
+    dma_base: int | None = None,
+    conversion: Conversion = UNCONVERTED,
 ) -> Report:
     """Build for `target` and write to `folder`. Nothing is written unless all of it compiles.
 
@@ -54,7 +63,7 @@ def export_firmware(
     if Gateware.ACCELERATOR not in model.classifier.gateware:
         dma_base = None
 
-    library = library_sources(model)
+    library = library_sources(model, conversion=conversion)
     files: dict[str, str | bytes] = {f"library/{name}": text for name, text in library.items()}
     files["libfallcore.a"] = compile_archive(library, target).read_bytes()
     if target == "host":
@@ -62,7 +71,7 @@ def export_firmware(
         files["libfallcore.so"] = shared.read_bytes()
         flash, ram, stack = *_shared_sizes(shared), None
     else:
-        sources = program_sources(model, target, dma_base=dma_base)
+        sources = program_sources(model, target, dma_base=dma_base, conversion=conversion)
         image = compile_firmware(sources, target)
         files |= {f"program/{name}": sources[name] for name in sources.keys() - library.keys()}
         files |= {"fallcore.elf": image.elf.read_bytes(), "fallcore.bin": image.binary}
@@ -73,6 +82,8 @@ def export_firmware(
         method=model.method,
         fingerprint=model.fingerprint,
         features="software" if dma_base is None else "gateware",
+        rate_hz=conversion.rate_hz,
+        counts_per_g=conversion.counts_per_g,
         flash_bytes=flash,
         ram_bytes=ram,
         stack_bytes=stack,

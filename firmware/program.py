@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..base.errors import InputError
+from ..golden.conversion import UNCONVERTED, Conversion
 from ..golden.model import Model
 from . import axi_dma
 from .compiler import read_sources
@@ -44,7 +45,9 @@ PLATFORMS = {
 }
 
 
-def program_sources(model: Model, target: str, *, dma_base: int | None = None) -> dict[str, str]:
+def program_sources(
+    model: Model, target: str, *, dma_base: int | None = None, conversion: Conversion = UNCONVERTED
+) -> dict[str, str]:
     """Every file of the program. Its features are software's, unless a DMA's address is given."""
     platform, programs = PLATFORMS[target], read_sources(_PROGRAMS)
     names = ["main.c", "board.h", "mailbox.c", "start.c"]
@@ -55,7 +58,7 @@ def program_sources(model: Model, target: str, *, dma_base: int | None = None) -
         names += ["axi_dma.c", "axi_dma.h"]
         parts.append(defines(axi_dma.register_constants() | {"base": dma_base}, "DMA_"))
     return {
-        **library_sources(model),
+        **library_sources(model, conversion=conversion),
         **{name: programs[name] for name in names},
         "reset.S": programs[platform.reset],
         "program.h": header("program.h", *parts),

@@ -3,11 +3,13 @@
 from pathlib import Path
 
 from ...base.errors import InputError
+from ...golden.conversion import UNCONVERTED, Conversion
 from ...golden.model import Model
 from ...golden.windower import SLIDING
 from ..compiler import read_sources
 from .coefficients import coefficients_header
 from .constants import KINDS, constants_header, tables_header
+from .conversion import conversion_headers
 from .ctext import BANNER, integer, string
 from .filters import filters_header
 
@@ -15,9 +17,10 @@ LIBRARY = Path(__file__).parents[1] / "library"
 METHODS = Path(__file__).parents[1] / "methods"
 
 
-def library_sources(model: Model) -> dict[str, str]:
+def library_sources(model: Model, *, conversion: Conversion = UNCONVERTED) -> dict[str, str]:
     """Every file of the library, by name. They need only a C99 compiler, and one flat folder."""
     return read_sources(LIBRARY) | {
+        **conversion_headers(conversion),
         "fc_constants.h": constants_header(model.classifier),
         "fc_tables.h": tables_header(),
         "fc_filters.h": filters_header(),

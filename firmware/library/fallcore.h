@@ -1,9 +1,9 @@
 /* The fall detector in portable C99: integers only, no heap, and the same bits as the gateware.
  *
- *     decimator -> windower -> features -> classifier -> event logic
+ *     converter -> decimator -> windower -> features -> classifier -> event logic
  *
  * fc_detector is the whole chain. Each stage can also be used alone, as by a device whose gateware
- * does the first three. A tick is one sample at the model's rate, counted from the last reset.
+ * makes the features. A tick is one sample at the model's rate, counted from the last reset.
  * Structures are declared here so that you can allocate them; a stage's state is its own.
  */
 #ifndef FALLCORE_H
@@ -14,6 +14,7 @@
 #include <stdint.h>
 
 #include "fc_constants.h"
+#include "fc_input.h"
 
 #ifdef __cplusplus
 extern "C" {
@@ -48,6 +49,20 @@ typedef struct {
 } fc_model;
 
 extern const fc_model fc_loaded_model;
+
+/* ---- Converter: the rate and scale given to `fallcore firmware` in, the library's own out. */
+
+typedef struct {
+    fc_sample history[FC_INPUT_TAPS][FC_SENSORS];
+    uint32_t newest, due;
+    bool started;
+} fc_converter;
+
+void fc_converter_reset(fc_converter *converter);
+void fc_converter_push(fc_converter *converter, const fc_sample reading[FC_SENSORS]);
+
+/* After each push, call this until it is false: a reading completes no sample, one or several. */
+bool fc_converter_next(fc_converter *converter, fc_sample out[FC_SENSORS]);
 
 /* ---- Decimator: FC_SENSOR_RATE_HZ in, FC_RATE_HZ out. */
 
@@ -131,6 +146,9 @@ static inline uint32_t fc_event_tick(const fc_rule *rule, const fc_decision *dec
 
 typedef struct {
     fc_accelerator *accelerate;
+#if FC_INPUT_CONVERTED
+    fc_converter converter;
+#endif
 #if !FC_STREAMING
     fc_decimator decimator;
     fc_windower windower;
@@ -144,8 +162,8 @@ extern const size_t fc_detector_size;
 /* Start, or start again after a gap in the readings. With no FPGA, pass fc_features. */
 void fc_detector_reset(fc_detector *detector, fc_accelerator *accelerate);
 
-/* Take one reading at FC_SENSOR_RATE_HZ: the acceleration, then the gyroscope if FC_SENSORS is 2.
- * True when it led to a decision, which is then in `out`. */
+/* Take one reading: the acceleration, then the gyroscope if FC_SENSORS is 2. Readings come at the
+ * rate and scale that fc_input.h names. True when it led to a decision, which is then in `out`. */
 bool fc_detector_push(fc_detector *detector, const fc_sample reading[FC_SENSORS], fc_decision *out);
 
 /* The same for `count` readings. Returns how many decisions it put in `out`, which must have room
@@ -153,7 +171,8 @@ bool fc_detector_push(fc_detector *detector, const fc_sample reading[FC_SENSORS]
 size_t fc_detector_run(fc_detector *detector, const fc_sample *readings, size_t count,
                        fc_decision *out);
 
-#define FC_MOST_DECISIONS(count) (((count) + FC_DECISION_SPACING - 1) / FC_DECISION_SPACING)
+#define FC_MOST_DECISIONS(count) \
+    (((count) * ((FC_INPUT_UP - 1) / FC_INPUT_DOWN + 1) + FC_DECISION_SPACING - 1) / FC_DECISION_SPACING)
 
 #ifdef __cplusplus
 }

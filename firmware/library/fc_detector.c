@@ -45,12 +45,15 @@ static bool decide(fc_detector *detector, const fc_sample *reading, fc_decision 
 void fc_detector_reset(fc_detector *detector, fc_accelerator *accelerate)
 {
     detector->accelerate = accelerate;
+#if FC_INPUT_CONVERTED
+    fc_converter_reset(&detector->converter);
+#endif
     restart(detector);
     for (int r = 0; r < FC_RULES; r++)
         fc_events_reset(&detector->events[r]);
 }
 
-bool fc_detector_push(fc_detector *detector, const fc_sample reading[FC_SENSORS], fc_decision *out)
+static bool judge(fc_detector *detector, const fc_sample *reading, fc_decision *out)
 {
     if (!decide(detector, reading, out))
         return false;
@@ -61,6 +64,27 @@ bool fc_detector_push(fc_detector *detector, const fc_sample reading[FC_SENSORS]
             out->events |= UINT32_C(1) << r;
     }
     return true;
+}
+
+bool fc_detector_push(fc_detector *detector, const fc_sample reading[FC_SENSORS], fc_decision *out)
+{
+#if FC_INPUT_CONVERTED
+    /* A reading gives 8 samples at most, and no shipped method decides twice in so few. If another
+     * does, a decision with an event is the one to keep. */
+    bool decided = false;
+    fc_sample converted[FC_SENSORS];
+    fc_decision made;
+    fc_converter_push(&detector->converter, reading);
+    while (fc_converter_next(&detector->converter, converted)) {
+        if (judge(detector, converted, &made) && !(decided && out->events)) {
+            *out = made;
+            decided = true;
+        }
+    }
+    return decided;
+#else
+    return judge(detector, reading, out);
+#endif
 }
 
 size_t fc_detector_run(fc_detector *detector, const fc_sample *readings, size_t count,

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from ...base.errors import ToolError
 from ...firmware import compile_firmware
 from ...firmware.program import MAILBOX_READINGS, program_sources
+from ...golden.conversion import UNCONVERTED, Conversion
 from ...golden.features import as_windows
 from ...golden.formats import FORMATS
 from ...golden.model import Model
@@ -24,11 +25,19 @@ class EmulatedProgram(FirmwareDetector):
     """
 
     def __init__(
-        self, model: Model, target: str, dma: AxiDma | None = None, *, tolerate_faults: bool = False
+        self,
+        model: Model,
+        target: str,
+        dma: AxiDma | None = None,
+        *,
+        tolerate_faults: bool = False,
+        conversion: Conversion = UNCONVERTED,
     ) -> None:
         super().__init__(model)
         self.target = target
-        sources = program_sources(model, target, dma_base=dma.base if dma else None)
+        sources = program_sources(
+            model, target, dma_base=dma.base if dma else None, conversion=conversion
+        )
         self.processor = Processor(compile_firmware(sources, target), target)
         if dma:
             dma.attach(self.processor)

@@ -36,9 +36,13 @@ class FirmwareDetector(ABC):
 
     def run(self, chunks: Iterable[ArrayLike]) -> Iterator[Step]:
         """Judge one unbroken stretch of a recording, from reset."""
+        return self.run_unpadded(self.model.classifier.played(chunks))
+
+    def run_unpadded(self, chunks: Iterable[ArrayLike]) -> Iterator[Step]:
+        """The same, with no rest added at the end: the readings alone, as a device has them."""
         self._restart()
         channels = self.model.classifier.channels
-        for chunk in self.model.classifier.played(chunks):
+        for chunk in chunks:
             readings = np.ascontiguousarray(chunk, dtype=np.int16)
             if readings.shape[1:] != (channels,):
                 raise InputError(f"readings must be shaped (n, {channels}), not {readings.shape}")

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from ...firmware import library_sources
 from ...firmware.compiler import compile_host
+from ...golden.conversion import UNCONVERTED, Conversion
 from ...golden.features import as_windows
 from ...golden.formats import FORMATS
 from ...golden.model import Model
@@ -15,11 +16,18 @@ from .firmware import FirmwareDetector
 
 
 class HostLibrary(FirmwareDetector):
-    """`library` is a build of this model's sources, if you have made one another way."""
+    """`library` is a build of this model's sources, if you have made one another way.
 
-    def __init__(self, model: Model, library: Path | None = None) -> None:
+    With a `conversion`, the readings are that sensor's.
+    """
+
+    def __init__(
+        self, model: Model, library: Path | None = None, *, conversion: Conversion = UNCONVERTED
+    ) -> None:
         super().__init__(model)
-        self.c = ctypes.CDLL(str(library or compile_host(library_sources(model))))
+        self._most_samples = -(-conversion.up // conversion.down)
+        library = library or compile_host(library_sources(model, conversion=conversion))
+        self.c = ctypes.CDLL(str(library))
         self.c.fc_detector_run.restype = ctypes.c_size_t
         self.detector_bytes = ctypes.c_size_t.in_dll(self.c, "fc_detector_size").value
         self._detector = np.empty(self.detector_bytes, dtype=np.uint8)
@@ -36,7 +44,8 @@ class HostLibrary(FirmwareDetector):
         self.c.fc_detector_reset(self._detector.ctypes, self.c.fc_features)
 
     def _push(self, readings: np.ndarray) -> np.ndarray:
-        room = -(-len(readings) // self.model.classifier.c_interface()["decision_spacing"])
+        samples = len(readings) * self._most_samples
+        room = -(-samples // self.model.classifier.c_interface()["decision_spacing"])
         made = np.empty(room, dtype=self._decision)
         count = self.c.fc_detector_run(
             self._detector.ctypes, readings.ctypes, ctypes.c_size_t(len(readings)), made.ctypes
