@@ -1,0 +1,1 @@
+"""`fallcore doctor`: checking the installation, and a flashed board step by step."""
