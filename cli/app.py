@@ -26,6 +26,7 @@ COMMANDS = (
     "firmware",
     "build",
     "flash",
+    "doctor",
     "monitor",
 )
 

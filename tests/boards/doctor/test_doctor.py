@@ -66,6 +66,7 @@ def test_a_wrong_baud_rate_is_named_with_the_right_one():
     assert failure.name == "link" and "--baud 1000000" in failure.advice
 
 
+@pytest.mark.slow
 def test_another_model_is_noticed_by_its_fingerprint_and_by_its_replay():
     board, other = SimulatedBoard(MODEL), showing_every_score()
     assert first_failure(board, other).name == "model"

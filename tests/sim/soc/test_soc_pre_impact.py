@@ -131,7 +131,7 @@ def test_a_board_with_no_gyroscope_says_so():
 @pytest.mark.parametrize(
     "chip",
     [
-        pytest.param(chip, id=name, marks=() if chip in (0x70, 0x12) else pytest.mark.slow)
+        pytest.param(chip, id=name, marks=() if chip == 0x12 else pytest.mark.slow)
         for chip, name in MPU6050.chips.items()
     ],
 )
@@ -150,6 +150,7 @@ def test_each_relative_gives_whole_samples_and_its_overflow_is_noticed(chip):
     np.testing.assert_array_equal(heard - heard[:, :1], np.tile(samples[0], (len(heard), 1)))
 
 
+@pytest.mark.slow
 def test_any_other_chip_is_a_fault_and_is_never_woken():
     rig = Rig(ECP5, model=QUIET, chip=0x20)
     rig.until(lambda: len(rig.story) == 2)
