@@ -20,6 +20,7 @@ from ...sim.gateware import accelerator
 from ...sim.gateware.cxxrtl import gateware_digest
 from ..stimulus import extreme_windows
 from ..toolchain.fit import fit
+from .blocks import by_box
 
 Fields = dict[str, Any]
 
@@ -60,6 +61,7 @@ def implement(design: Design, target: str, route: bool) -> Fields:
     result = fit(design, target, route=route)
     names = ("luts", "flip_flops", "dsps", "block_rams", "logic_cells", "clock_mhz")
     fields = {name: getattr(result, name) for name in names}
+    fields["blocks"] = by_box(result.blocks)
     if result.problem:
         fields |= {"status": "does-not-fit", "reason": result.problem}
     return fields

@@ -6,8 +6,6 @@ Zynq-7020 at 100 MHz. Its LUTs are those used as logic; it lists memory and shif
 
 from typing import NamedTuple
 
-CLOCK_MHZ = 100
-
 
 class Published(NamedTuple):
     name: str

@@ -13,8 +13,8 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 from matplotlib.transforms import Bbox
 
 from ...base.files import replacing
-from ..toolchain.targets import TARGETS
-from .paper import CLOCK_MHZ, PUBLISHED
+from ..toolchain.targets import TARGETS, XC7
+from .paper import PUBLISHED
 from .pareto import coordinates, front
 from .row import Row
 
@@ -56,14 +56,10 @@ def draw(rows: Sequence[Row], path: str | os.PathLike[str]) -> None:
         _panel(axes, target, [row for row in rows if row.target == target])
         for axes, target in zip(panels, targets, strict=True)
     ]
-    legend = {
-        "measured, on the Pareto front": _MARKS["best"],
-        "measured": _MARKS["other"],
-        f"quoted from Tahir et al. 2020: Vivado HLS, Zynq-7020 LUT6s, {CLOCK_MHZ} MHz": _MARKS[
-            "quoted"
-        ],
-        "same structure": _TIE,
-    }
+    legend = {"measured, on the Pareto front": _MARKS["best"], "measured": _MARKS["other"]}
+    if XC7.name in targets:
+        legend["quoted from Tahir et al. 2020: Vivado HLS, Zynq-7020"] = _MARKS["quoted"]
+        legend["same structure"] = _TIE
     figure.legend(
         handles=[Line2D([], [], label=label, **style) for label, style in legend.items()],
         loc="outside lower center",
@@ -86,17 +82,16 @@ def _panel(axes: Axes, target: str, rows: list[Row]) -> list[_Label]:
     best = {row.design: places[row.design] for row in front(rows)}
     others = {name: place for name, place in places.items() if name not in best}
     routed = any(row.latency_us for row in rows)
-    quoted = {
-        name: (paper.luts, paper.latency / (CLOCK_MHZ if routed else 1))
-        for name, paper in PUBLISHED.items()
-    }
+    # The paper counts Zynq LUT6s, which no other family's LUTs can be set beside.
+    papers = PUBLISHED if target == XC7.name else {}
+    quoted = {name: (paper.luts, paper.latency) for name, paper in papers.items()}
 
     for kind, points in (("best", best), ("other", others), ("quoted", quoted)):
         axes.plot([x for x, _ in points.values()], [y for _, y in points.values()], **_MARKS[kind])
     for name in quoted.keys() & places.keys():
         axes.plot(*zip(places[name], quoted[name], strict=True), **_TIE)
 
-    across, up = zip(*places.values(), *quoted.values(), strict=True)
+    across, up = zip(*([*places.values(), *quoted.values()] or [(1000, 100)]), strict=True)
     right, top = max(across) * 1.18, max(up) * 2
     axes.set(xlim=(0, right), yscale="log", ylim=(min(up) / 2, top))
     if best:

@@ -76,7 +76,11 @@ class Sweep:
         for row in self.rows:
             record = dataclasses.asdict(row)
             knobs = record.pop("knobs")
-            records.append({name: _cell(value) for name, value in (record | knobs).items()})
+            blocks = {
+                f"luts_{block.replace(' ', '_')}": size["luts"]
+                for block, size in (record.pop("blocks") or {}).items()
+            }
+            records.append({name: _cell(v) for name, v in (record | knobs | blocks).items()})
         text = io.StringIO()
         writer = csv.DictWriter(text, list({name: None for record in records for name in record}))
         writer.writeheader()
@@ -89,9 +93,15 @@ def _read_row(stored: dict[str, Any], path: str | os.PathLike[str]) -> Row:
     for field in dataclasses.fields(Row):
         value = getattr(row, field.name)
         is_figure = value is not None and field.type in (int | None, float | None)
-        if is_figure and not (type(value) in (int, float) and math.isfinite(value)):
+        if is_figure and not _is_number(value):
             raise InputError(f"{path}: {field.name} of {row.design} is {value!r}, not a number")
+    if not all(_is_number(size["luts"]) for size in dict(row.blocks or {}).values()):
+        raise ValueError("blocks")
     return row
+
+
+def _is_number(value: Any) -> bool:
+    return type(value) in (int, float) and math.isfinite(value)
 
 
 def _cell(value: object) -> object:

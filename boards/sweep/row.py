@@ -32,3 +32,4 @@ class Row:
     toggles_per_window: int | None = None
     pareto: bool = False
     knobs: dict[str, Any]
+    blocks: dict[str, dict[str, float]] | None = None

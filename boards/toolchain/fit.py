@@ -21,6 +21,7 @@ from ...base.cache import cache_folder, digest
 from ...hdl.accelerator.axi import MODULE, AxiAccelerator
 from ...hdl.design import Design
 from . import harness
+from .attribution import cells_by_block
 from .reports import critical_path, read_nextpnr
 from .targets import Router, Target, find_target
 from .verilog import to_verilog
@@ -32,7 +33,7 @@ class Fit:
 
     `luts` includes those used as adders, memory and shift registers. `logic_cells` is nextpnr's
     count after packing. `problem` says why a design could not be routed, and `folder` holds the
-    Verilog, the netlist and the logs.
+    Verilog, the netlist and the logs. `blocks` shares the size out among the submodules.
     """
 
     luts: int
@@ -43,6 +44,7 @@ class Fit:
     clock_mhz: float | None = None
     problem: str | None = None
     cells: dict[str, int] = field(repr=False)
+    blocks: dict[str, dict[str, float]] = field(default_factory=dict, repr=False)
     folder: Path = field(repr=False)
     routing_log: Path | None = field(default=None, repr=False)
 
@@ -52,15 +54,16 @@ class Fit:
 
 
 def fit(
-    design: Design | wiring.Component, target: str, *, route: bool = True, seed: int = 1
+    design: Design | wiring.Component, target: str | Target, *, route: bool = True, seed: int = 1
 ) -> Fit:
     """Measure the exported Verilog of an accelerator, or of any clocked component, on `target`."""
-    device = find_target(target)
+    device = find_target(target) if isinstance(target, str) else target
     if device.router:
         tools.locate(device.router.tool)  # Miss it now, and not after synthesis.
     if isinstance(design, Design):
         design = AxiAccelerator(design)
-    folder = _synthesise(to_verilog(design, MODULE), device)
+    verilog = to_verilog(design, MODULE)
+    folder = _synthesise(verilog, device)
     core = json.loads((folder / "netlist.json").read_text())["modules"][MODULE]
     cells = dict(sorted(Counter(cell["type"] for cell in core["cells"].values()).items()))
     size = device.count(cells)
@@ -70,6 +73,7 @@ def fit(
         dsps=size["dsps"],
         block_rams=size["block_rams"],
         cells=cells,
+        blocks=cells_by_block(core, verilog, device),
         folder=folder,
     )
     if not device.router:

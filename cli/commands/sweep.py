@@ -27,6 +27,7 @@ _COLUMNS = {
     "time_per_window_us": ("µs", ",.2f"),
     "toggles_per_window": ("toggles", ","),
 }
+_DESIGNS_ACROSS = 7
 
 
 def sweep(
@@ -140,3 +141,20 @@ def _print_table(target: str, rows: list["Row"]) -> None:
         if row.reason:
             console.print(f"{row.design}: {row.reason}", soft_wrap=True)
     console.print()
+    _print_blocks({row.design: row.blocks for row in rows if row.blocks})
+
+
+def _print_blocks(designs: dict[str, dict[str, dict[str, float]]]) -> None:
+    """Where each design spends its LUTs: a column for each design, in as many tables as needed."""
+    names = list(designs)
+    for start in range(0, len(names), _DESIGNS_ACROSS):
+        shown = names[start : start + _DESIGNS_ACROSS]
+        table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+        table.add_column("LUTs by block", no_wrap=True)
+        for name in shown:
+            table.add_column(name.replace(",", ",\n"), justify="right", overflow="fold")
+        for block in dict.fromkeys(block for name in shown for block in designs[name]):
+            sizes = (designs[name].get(block, {"luts": 0}) for name in shown)
+            table.add_row(block, *(f"{size['luts']:,g}" for size in sizes))
+        stdout().print(table)
+        stdout().print()

@@ -1,0 +1,32 @@
+"""A design's cells, totalled for each box of the accelerator's block diagram."""
+
+from collections import Counter
+from collections.abc import Mapping
+
+Sizes = dict[str, dict[str, float]]
+
+# The first pattern that a module's path holds names its box. The boxes are in the diagram's order.
+_BOXES = {
+    ".framer": "framer",
+    ".segment_sums": "segment sums",
+    ".magnitude.": "magnitude",
+    ".summary": "summary",
+    ".convolution": "convolution",
+    ".wavelet": "level storage",
+    ".moments": "moments",
+    ".spread.": "spread",
+    ".variance.": "variance",
+    ".fractal": "fractal dimension",
+    "_queue": "queues",
+    ".collector": "collector",
+    "": "other",
+}
+
+
+def by_box(modules: Mapping[str, Mapping[str, float]]) -> Sizes:
+    """From the resources of each module, by its path, those of each box."""
+    totals: dict[str, Counter[str]] = {box: Counter() for box in _BOXES.values()}
+    for path, size in modules.items():
+        name = f"{path or '.collector'}."  # The collector drives the output ports.
+        totals[next(box for part, box in _BOXES.items() if part in name)].update(size)
+    return {box: dict(size) for box, size in totals.items() if size}
