@@ -29,6 +29,10 @@ class Design:
     overlap
         Whether the levels run while samples arrive, the next window's included. If not, a window
         is loaded, then filtered level by level, then delivered.
+    memory
+        Where the levels' inputs wait: in cyclic "banks", or in a "shift" register for each level.
+        Those need a design that is pipelined, fused and overlapped, with a lane for every tap.
+        "auto" takes them wherever it can.
     dsp_bits
         The widest signed operand of a DSP block: 18 on ECP5 and Xilinx, 16 on iCE40.
     mac_lanes
@@ -43,6 +47,7 @@ class Design:
     multipliers: Literal["dsp", "shift-add"] = "shift-add"
     squares: Literal["dsp", "serial"] = "dsp"
     overlap: bool = True
+    memory: Literal["auto", "banks", "shift"] = "auto"
     dsp_bits: int = 18
     mac_lanes: int | Literal["auto"] = "auto"
     formats: Formats = FORMATS
@@ -67,6 +72,17 @@ class Design:
                 f"lanes={self.lanes} cannot share out the {taps} taps of {wavelet}; "
                 f"use a number of lanes that divides {taps}"
             )
+        if self.memory == "shift" and not self.delay_lines:
+            raise InputError(
+                "memory=shift feeds a whole output in every clock, so it needs pipelined=yes, "
+                f"fused=yes, overlap=yes and lanes={taps}; set those, or use memory=auto"
+            )
+
+    @property
+    def delay_lines(self) -> bool:
+        """Whether the levels' inputs wait in shift registers, and not in banks."""
+        streaming = self.pipelined and self.fused and self.overlap
+        return self.memory != "banks" and streaming and self.lanes == self.formats.taps
 
     @property
     def macs(self) -> int:
@@ -137,6 +153,7 @@ _CHOICES: dict[str, tuple[Any, ...]] = {
     "multipliers": ("dsp", "shift-add"),
     "squares": ("dsp", "serial"),
     "overlap": (True, False),
+    "memory": ("auto", "banks", "shift"),
     "dsp_bits": (16, 18),
 }
 

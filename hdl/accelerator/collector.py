@@ -8,8 +8,9 @@ from amaranth.lib.wiring import In, Out
 
 from ...golden.formats import GAIN_FRACTION, WINDOW_BITS, Formats
 from ..arithmetic.adders import multiple
+from ..streams.multiplexer import one_hot
 from ..streams.payloads import packet, record, transfer
-from ..streams.pipeline import Pipeline
+from ..streams.plumbing import buffered, feed
 from .posture import SEGMENT_SUM, summary_stream
 from .variance import VARIANCE
 
@@ -25,13 +26,14 @@ class Collector(wiring.Component):
     """Delivers the words of `formats.words` as one packet, once the window's summary is there.
 
     The transform is linear, so the mean is taken out of the approximations here, at the end.
-    If `eager`, the segments' sums do not wait for the summary.
+    If `eager`, the segments' sums do not wait for the summary. If `shared`, the fractal dimensions
+    follow the sums on `sums`, and `dimensions` is not used.
 
     Latency: 1 clock. Throughput: a word per clock.
     """
 
-    def __init__(self, formats: Formats, *, eager: bool = False) -> None:
-        self._formats, self._eager = formats, eager
+    def __init__(self, formats: Formats, *, eager: bool = False, shared: bool = False) -> None:
+        self._formats, self._eager, self._shared = formats, eager, shared
         super().__init__(
             {
                 "sums": In(record(data=SEGMENT_SUM)),
@@ -46,17 +48,17 @@ class Collector(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         names, summary = self._formats.names, self.summary
-        # Each run of words: the name of its first, where they come from, and their value.
-        runs = [
-            (names[0], self.sums, self.sums.p.data),
-            ("largest", None, summary.p.largest),
-            ("smallest", None, summary.p.smallest),
-            ("mean", None, summary.p.total),
-            ("variance", self.variances, self.variances.p.data),
-            (f"a{self._formats.levels}_0", self.approximations, self._without_mean()),
-            ("fd1", self.dimensions, self.dimensions.p.data),
-        ]
-        starts = [names.index(name) for name, _, _ in runs]
+        # Each run of words: the name of its first, and the stream whose beats they are.
+        runs = {
+            names[0]: self.sums,
+            "largest": None,
+            "smallest": None,
+            "mean": None,
+            "variance": self.variances,
+            f"a{self._formats.levels}_0": self.approximations,
+            "fd1": self.sums if self._shared else self.dimensions,
+        }
+        starts = [names.index(name) for name in runs]
 
         word = packet(WORD).create()
         index = Signal(range(len(names)))
@@ -65,13 +67,26 @@ class Collector(wiring.Component):
             word.p.last.eq(index == len(names) - 1),
             summary.ready.eq(transfer(word) & word.p.last),
         ]
-        for active, (_, source, value) in zip(run, runs, strict=True):
-            with m.If(active):
-                m.d.comb += word.p.data.eq(value)
-                due = summary.valid | (self._eager and source is self.sums)
-                m.d.comb += word.valid.eq(due & (1 if source is None else source.valid))
-                if source is not None:
-                    m.d.comb += source.ready.eq(due & word.ready)
+        sums, largest, smallest, mean, variances, approximations, dimensions = run
+        choices = [
+            (sums | (dimensions & self._shared), self.sums.p.data),
+            (largest, summary.p.largest),
+            (smallest, summary.p.smallest),
+            (mean, summary.p.total),
+            (variances, self.variances.p.data),
+            (approximations, self._without_mean()),
+            (dimensions & (not self._shared), self.dimensions.p.data),
+        ]
+        m.d.comb += word.p.data.eq(one_hot(choices, WORD))
+
+        # Only the first run can be due before the summary is there.
+        due = summary.valid | self._eager
+        offers = [summary.valid if source is None else source.valid for source in runs.values()]
+        m.d.comb += word.valid.eq((run & Cat(offers[0] & due, *offers[1:])).any())
+        for number, source in enumerate(runs.values()):
+            if source is not None:
+                with m.If(run[number]):
+                    m.d.comb += source.ready.eq(word.ready & (1 if number else due))
         with m.If(transfer(word)):
             m.d.sync += index.eq(index + 1)
             with m.If(index.matches(*(start - 1 for start in starts[1:])) | word.p.last):
@@ -79,9 +94,7 @@ class Collector(wiring.Component):
             with m.If(word.p.last):
                 m.d.sync += index.eq(0)
 
-        pipe = Pipeline(m, word, self.o, pipelined=True)
-        pipe.clock()
-        pipe.finish()
+        feed(m, buffered(m, word), self.o)
         return m
 
     def _without_mean(self) -> Value:

@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from amaranth import Array, Module, Mux, Signal, signed
+from amaranth import Array, Const, Module, Mux, Signal, signed, unsigned
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ...golden.arithmetic import reciprocal
-from ...golden.formats import LOG_FLOOR, LOG_FRACTION, RECIPROCAL_FRACTION, Range
+from ...golden.formats import LOG_FLOOR, LOG_FRACTION, RECIPROCAL_FRACTION
 from ..arithmetic.logarithm import Logarithm
 from ..arithmetic.products import product
 from ..design import Design
@@ -24,7 +24,7 @@ class FractalDimension(wiring.Component):
     It takes the signal's spread, which it remembers, and then each level's. The logarithms turn
     the ratio into a subtraction, and the divisors n - 1 into constants.
 
-    Latency: 6 clocks pipelined, with a spread in every clock.
+    Latency: 8 clocks pipelined, with a spread in every clock.
     """
 
     def __init__(self, design: Design) -> None:
@@ -52,23 +52,28 @@ class FractalDimension(wiring.Component):
         heights = record(data=range(highest), tag=tag).create()
         pipe = Pipeline(m, logarithm.o, heights, pipelined=design.pipelined)
         log = logarithm.o.p
-        zero = pipe.carry(log.zero, "zero")
-        (height,) = pipe.stage(height=log.data + Array(offsets)[log.tag])
-        floored = Mux(zero | (height < 0), 0, height)
-        pipe.finish(data=pipe.narrowed(floored, range(highest), "the logarithm of a variance"))
+        zero, height = log.zero, log.data + Array(offsets)[log.tag]
+        # Pipelined, the floor has no time after the adder. Otherwise the register's reset is it.
+        if design.pipelined:
+            zero, height = pipe.stage(zero=zero, height=height)
+        height = Mux(zero | (height < 0), 0, height)
+        height = pipe.narrowed(height, range(highest), "the logarithm of a variance")
+        pipe.finish(data=height if design.pipelined else pipe.stage(height=height)[0])
 
-        signal_height = Signal.like(heights.p.data, reset_less=True)
+        # An iCE40 subtracts through inverters, which are free before a register.
+        flip = Const(0 if design.pipelined else -1, unsigned(len(height)))
+        signal_height = Signal.like(height, reset_less=True)
         with m.If(transfer(heights) & (heights.p.tag == SIGNAL)):
-            m.d.sync += signal_height.eq(heights.p.data)
+            m.d.sync += signal_height.eq(heights.p.data ^ flip)
         details = record(data=range(highest), tag=tag).create()
         feed(m, heights, details, when=heights.p.tag != SIGNAL)
 
         pipe = Pipeline(m, details, self.o, pipelined=design.pipelined)
         factors = [reciprocal(2 * level) for level in levels]
-        factor = Signal(signed(Range(0, max(factors)).bits))
+        factor = Signal(range(max(factors) + 1))
         m.d.comb += factor.eq(Array([0] * FIRST_DETAILS + factors)[details.p.tag])
         factor = pipe.carry(factor, "factor")
-        (rise,) = pipe.stage(rise=details.p.data - signal_height)
+        (rise,) = pipe.stage(rise=details.p.data - (signal_height ^ flip))
         slope = product(pipe, rise, factor, design).shift_right(RECIPROCAL_FRACTION)
         dimension = slope + (5 << (LOG_FRACTION - 1))
         pipe.finish(data=pipe.narrowed(dimension, self._word, "the fractal dimension"))

@@ -22,6 +22,7 @@ class Magnitude(wiring.Component):
     """⌊√(x² + y² + z²)⌋ with `magnitude_fraction` bits below one count, for axes within ±16 g.
 
     Pipelined, it takes a sample in every clock. `squares` shows each x² + y² + z² on its way.
+    With serial squares, `axes` shows x, y and z in turn.
     """
 
     def __init__(self, design: Design) -> None:
@@ -31,6 +32,7 @@ class Magnitude(wiring.Component):
                 "i": In(packet(SATURATED)),
                 "o": Out(packet(shape_of(design.formats.magnitude))),
                 "squares": Out(probe(SQUARES)),
+                "axes": Out(probe(shape_of(AXIS))),
             }
         )
 
@@ -51,7 +53,10 @@ class Magnitude(wiring.Component):
         pipe = Pipeline(m, self.i, sums, pipelined=self._design.pipelined)
         sample = self.i.p.data
         x2, y2, z2 = pipe.stage(**{f"{axis}2_": sample[axis] * sample[axis] for axis in "xyz"})
-        pipe.finish(data=pipe.stage(total=(x2 + y2 + z2)[: SQUARES.width])[0])
+        partial = x2 + y2
+        if pipe.pipelined:
+            partial, z2 = pipe.stage(partial=partial[: SQUARES.width], z2_=z2)
+        pipe.finish(data=pipe.stage(total=(partial + z2)[: SQUARES.width])[0])
 
     def _in_turn(self, m: Module, sums: stream.Interface) -> None:
         """One squarer serves the three axes. The tag carries the window's `last`."""
@@ -61,5 +66,6 @@ class Magnitude(wiring.Component):
         m.submodules.total = total = Accumulator(layout, layout, back_to_back=False, tag=1)
         feed(m, self.i, axes.i, tag=self.i.p.last)
         feed(m, axes.o, square.i)
+        watch(m, axes.o, self.axes, axes.o.p.data)
         feed(m, square.o, total.i, data=square.o.p.data.second)
         feed(m, total.o, sums, last=total.o.p.tag)

@@ -2,16 +2,19 @@
 
 from typing import Any
 
-from amaranth import Module, Signal, Value, signed
+from amaranth import Module, Signal, signed
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ...golden.formats import TAIL, WINDOW, Formats, Range
 from ..arithmetic.accumulator import Accumulator
+from ..arithmetic.comparison import at_least
 from ..arithmetic.square import Square, powers
 from ..design import Design
 from ..streams.payloads import packet, record, transfer
-from ..streams.plumbing import Concatenator, feed, fork, queue
+from ..streams.plumbing import Concatenator, buffered, feed, fork
+from ..streams.replay import Replay
+from .level_sums import LevelSums
 
 # The series of a window, in the order in which their moments leave. Details follow, by level.
 SIGNAL, SIGNAL_TAIL, FIRST_DETAILS = range(3)
@@ -36,9 +39,9 @@ def moments_stream(formats: Formats) -> stream.Signature:
 class Moments(wiring.Component):
     """Σx and Σx² of the signal, of its last second, and of each level's details, in that order.
 
-    With `overlap` the series arrive together, and each has an accumulator. Without, they take
-    turns at one squarer and one accumulator, and the last second waits for its turn in a queue:
-    `signal` must then hold no more than one window that is not yet summed.
+    With `overlap` the series arrive together: the signal and its last second each have an
+    accumulator, and the levels share `LevelSums`. Without, all take turns at one squarer and one
+    accumulator, and the signal waits in a memory, from which its last second is read twice.
     """
 
     def __init__(self, design: Design) -> None:
@@ -56,66 +59,73 @@ class Moments(wiring.Component):
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        index = Signal(range(WINDOW))
-        with m.If(transfer(self.signal)):
-            m.d.sync += index.eq(index + 1)
-        (self._side_by_side if self._design.overlap else self._in_turn)(m, index >= WINDOW - TAIL)
+        (self._side_by_side if self._design.overlap else self._in_turn)(m)
         return m
 
-    def _side_by_side(self, m: Module, in_tail: Value) -> None:
+    def _side_by_side(self, m: Module) -> None:
         design, formats = self._design, self._design.formats
         m.submodules.signal_square = signal = Square(formats.centred, design, tag=1)
         m.submodules.detail_square = detail = Square(
             formats.detail, design, tag=range(formats.levels)
         )
-        feed(m, self.signal, signal.i, tag=in_tail)
+        index = Signal(range(WINDOW))
+        with m.If(transfer(self.signal)):
+            m.d.sync += index.eq(index + 1)
+        # The signal has time to spare, and a register of its own can lie beside the DSP block.
+        marked = packet(self.signal.p.data.shape(), tag=1).create()
+        feed(m, self.signal, marked, tag=at_least(index, WINDOW - TAIL))
+        feed(m, buffered(m, marked), signal.i)
         feed(m, self.details, detail.i, tag=self.details.p.level)
 
         layout = self.o.p.data.shape()
-        m.submodules.turns = turns = Concatenator(layout, turns=range(len(self._series)))
-        feed(m, turns.o, self.o)
+        sources = [SIGNAL, SIGNAL_TAIL, *[FIRST_DETAILS] * formats.levels]
+        m.submodules.turns = turns = Concatenator(layout, turns=sources)
+        feed(m, buffered(m, turns.o), self.o)
 
-        sources = [*fork(m, "signal", signal.o, 2), *fork(m, "detail", detail.o, formats.levels)]
-        wanted = [1, signal.o.p.tag, *(detail.o.p.tag == level for level in range(formats.levels))]
-        for number, (_, length) in enumerate(self._series):
-            is_signal = number < FIRST_DETAILS
-            values, scale = (formats.centred, self._scale) if is_signal else (formats.detail, 0)
-            m.submodules[f"sums{number}"] = sums = Accumulator(
-                powers(values),
-                powers(values, length),
-                back_to_back=design.pipelined and number != SIGNAL_TAIL,
-            )
-            feed(m, sources[number], sums.i, when=wanted[number], tag=0)
+        def deliver(number: int, sums: stream.Interface, scale: int) -> None:
             scaled = Signal(layout, name=f"scaled{number}")
             m.d.comb += [
-                scaled.first.eq(sums.o.p.data.first.shift_left(scale)),
-                scaled.second.eq(sums.o.p.data.second.shift_left(2 * scale)),
+                scaled.first.eq(sums.p.data.first.shift_left(scale)),
+                scaled.second.eq(sums.p.data.second.shift_left(2 * scale)),
             ]
-            feed(m, sums.o, turns.i[number], data=scaled, last=1)
+            feed(m, sums, turns.i[number], data=scaled, last=1)
 
-    def _in_turn(self, m: Module, in_tail: Value) -> None:
+        whole, tail = fork(m, "signal", signal.o, 2)
+        for number, source, wanted, length in (
+            (SIGNAL, whole, 1, WINDOW),
+            (SIGNAL_TAIL, tail, signal.o.p.tag, TAIL),
+        ):
+            m.submodules[f"sums{number}"] = sums = Accumulator(
+                powers(formats.centred),
+                powers(formats.centred, length),
+                back_to_back=design.pipelined and number == SIGNAL,
+            )
+            feed(m, source, sums.i, when=wanted, tag=0)
+            deliver(number, sums.o, self._scale)
+
+        m.submodules.level_sums = level_sums = LevelSums(
+            powers(formats.detail), powers(formats.detail, WINDOW // 2), levels=formats.levels
+        )
+        feed(m, detail.o, level_sums.i)
+        deliver(FIRST_DETAILS, level_sums.o, 0)
+
+    def _in_turn(self, m: Module) -> None:
         design, formats = self._design, self._design.formats
         values = Range(
             min(own.low for own, _ in self._series), max(own.high for own, _ in self._series)
         )
         tag = self.o.p.tag.shape()
-        m.submodules.turns = turns = Concatenator(
-            signed(values.bits), turns=[SIGNAL, SIGNAL_TAIL, *[FIRST_DETAILS] * formats.levels]
-        )
+        sources = [0] * FIRST_DETAILS + [1] * formats.levels
+        m.submodules.turns = turns = Concatenator(signed(values.bits), turns=sources)
         m.submodules.square = square = Square(values, design, tag=tag)
         m.submodules.sums = sums = Accumulator(
             powers(values), self.o.p.data.shape(), back_to_back=False, tag=tag
         )
 
-        whole, copy = fork(m, "signal", self.signal, 2)
-        tail = stream.Signature(copy.payload.shape()).create()
-        feed(m, copy, tail, when=in_tail)
-        for number, source in (
-            (SIGNAL, whole),
-            (SIGNAL_TAIL, queue(m, "tail", tail, TAIL, quick=False)),
-        ):
-            feed(m, source, turns.i[number], data=source.p.data.shift_left(self._scale))
-        feed(m, self.details, turns.i[FIRST_DETAILS])
+        m.submodules.replay = replay = Replay(self.signal.p.data.shape(), length=WINDOW, tail=TAIL)
+        feed(m, self.signal, replay.i)
+        feed(m, replay.o, turns.i[0], data=replay.o.p.data.shift_left(self._scale))
+        feed(m, self.details, turns.i[1])
         feed(m, turns.o, square.i)
         feed(m, square.o, sums.i)
         feed(m, sums.o, self.o)

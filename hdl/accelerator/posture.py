@@ -2,14 +2,15 @@
 
 from typing import Any
 
-from amaranth import Module, Signal
+from amaranth import Cat, Module, Mux, Signal
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ...golden.formats import SEGMENT, WINDOW, Formats
 from ..arithmetic.accumulator import Accumulator
 from ..design import Design
-from ..streams.payloads import AXIS, SATURATED, axes, packet, record, shape_of, transfer
+from ..streams.invariants import invariant
+from ..streams.payloads import AXIS, SATURATED, axes, packet, probe, record, shape_of, transfer
 from ..streams.plumbing import Serialiser, feed
 
 SEGMENT_SUM = shape_of(AXIS.times(SEGMENT))
@@ -49,6 +50,35 @@ class SegmentSums(wiring.Component):
         return m
 
 
+class SerialSegmentSums(wiring.Component):
+    """`SegmentSums` of axes that come one at a time, around one adder. It cannot be stalled.
+
+    The three sums go round a ring of registers, so that neither end needs a multiplexer.
+    """
+
+    i: In(probe(shape_of(AXIS)))
+    o: Out(record(data=SEGMENT_SUM))
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        newest, older, oldest = (Signal(SEGMENT_SUM, name=f"ring{n}") for n in range(3))
+        axis, index, whole = Signal(range(3)), Signal(range(SEGMENT)), Signal()
+        m.d.comb += self.o.p.data.eq(newest)
+        m.d.sync += self.o.valid.eq(self.i.valid & index.all())
+        with m.If(self.i.valid):
+            m.d.sync += [
+                newest.eq(oldest + self.i.payload),
+                older.eq(Mux(whole, 0, newest)),
+                oldest.eq(older),
+                whole.eq(index.all()),
+                axis.eq(Cat(axis == 0, axis[0])),
+            ]
+            with m.If(axis[1]):
+                m.d.sync += index.eq(index + 1)
+        invariant(m, self.o.ready | ~self.o.valid, "the serial segment sums were stalled")
+        return m
+
+
 class Summary(wiring.Component):
     """The largest, the smallest and the total of each window's magnitudes.
 
@@ -69,6 +99,7 @@ class Summary(wiring.Component):
             data.StructLayout({"total": size.shape()}),
             data.StructLayout({"total": o.p.total.shape()}),
             back_to_back=self._back_to_back,
+            subtracted=not self._back_to_back,  # The collector takes it straight from here.
         )
         feed(m, i, sums.i, tag=0)
 

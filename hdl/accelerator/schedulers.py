@@ -14,7 +14,7 @@ from amaranth.utils import exact_log2
 
 from ..design import Design
 from ..streams.payloads import packet, record, transfer
-from .banked_memory import wrapped, write_port
+from .banked_memory import write_port
 
 
 def output_tag(design: Design) -> data.StructLayout:
@@ -23,10 +23,18 @@ def output_tag(design: Design) -> data.StructLayout:
     return data.StructLayout({"level": range(design.formats.levels), "last": 1, "keep": 1})
 
 
+def first_unwrapped(first_tap: int, levels: int) -> list[int]:
+    """Each level's first output that does not wrap round, if the level before begins with its."""
+    firsts = [0]
+    for _ in range(levels):
+        firsts.append(-((first_tap - firsts[-1]) // 2))
+    return firsts[1:]
+
+
 class Scheduler(wiring.Component):
     """Stores `samples` and `approximations` through `w`, and asks for outputs through `jobs`.
 
-    A job gives the address of the first tap's input and the region to wrap in. Every kept
+    A job gives the address at which its inputs start, and the region to wrap in. Every kept
     approximation must come back, the last level's too; those are never stalled.
 
     Without `fused`, each kept output follows one that is computed and dropped.
@@ -39,6 +47,8 @@ class Scheduler(wiring.Component):
         self._first_tap = formats.first_tap - (not design.fused)
         #: The output with which each level begins. It wraps round to the others.
         self.first_outputs = [0] * formats.levels
+        #: From a job's `start` to the input of its first tap.
+        self.tap_offset = 0
         value = signed(formats.approximation.bits)
         super().__init__(
             {
@@ -60,6 +70,7 @@ class PhasedScheduler(Scheduler):
 
     def __init__(self, design: Design, *, length: int) -> None:
         super().__init__(design, length=length, pages=1)
+        self.tap_offset = self._first_tap
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
@@ -68,7 +79,7 @@ class PhasedScheduler(Scheduler):
         # Levels whose input is stored, and levels whose jobs are out, both modulo four.
         stored, issued = Signal(2), Signal(2)
 
-        loading = w.addr < self._length
+        loading = ~w.addr[self._bits]
         m.d.comb += [
             samples.ready.eq(loading),
             approximations.ready.eq(1),
@@ -89,7 +100,7 @@ class PhasedScheduler(Scheduler):
         last = ((position | self._stride - 1) | ~mask).all()
         m.d.comb += [
             jobs.valid.eq(stored != issued),
-            jobs.p.start.eq(wrapped(position, self._first_tap, mask)),
+            jobs.p.start.eq(position),
             jobs.p.mask.eq(mask),
             jobs.p.tag.level.eq(level),
             jobs.p.tag.last.eq(last),
@@ -118,10 +129,7 @@ class OverlappedScheduler(Scheduler):
 
     def __init__(self, design: Design, *, length: int) -> None:
         super().__init__(design, length=length, pages=2)
-        first = 0
-        for level in range(design.formats.levels):
-            first = -((self._first_tap - first) // 2)
-            self.first_outputs[level] = first
+        self.first_outputs = first_unwrapped(self._first_tap, design.formats.levels)
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()

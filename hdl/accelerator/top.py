@@ -9,13 +9,13 @@ from amaranth.lib.wiring import In, Out
 from ...golden.formats import SEGMENT, WINDOW
 from ..design import PRESETS, Design
 from ..streams.payloads import SAMPLE, packet, probe, shape_of, transfer
-from ..streams.plumbing import feed, fork, queue, unstalled, watch
+from ..streams.plumbing import buffered, feed, fork, merged, queue, unstalled, watch
 from .collector import WORD, Collector, centred
 from .fractal import FractalDimension
 from .framer import Framer
 from .magnitude import SQUARES, Magnitude
 from .moments import FIRST_DETAILS, Moments
-from .posture import SegmentSums, Summary
+from .posture import SegmentSums, SerialSegmentSums, Summary
 from .variance import Spread, Variance
 from .wavelet import WaveletTransform
 
@@ -50,9 +50,11 @@ class Accelerator(wiring.Component):
         m = Module()
         design, formats = self.design, self.design.formats
         windows = 2 if design.overlap else 1
+        serial = design.squares == "serial"
 
         m.submodules.framer = framer = Framer(in_flight=windows)
-        m.submodules.segment_sums = segment_sums = SegmentSums(design)
+        segment_sums = SerialSegmentSums() if serial else SegmentSums(design)
+        m.submodules.segment_sums = segment_sums
         m.submodules.magnitude = magnitude = Magnitude(design)
         m.submodules.summary = summary = Summary(design)
         m.submodules.wavelet = wavelet = WaveletTransform(design)
@@ -60,21 +62,28 @@ class Accelerator(wiring.Component):
         m.submodules.spread = spread = Spread(design)
         m.submodules.variance = variance = Variance(design)
         m.submodules.fractal = fractal = FractalDimension(design)
-        m.submodules.collector = collector = Collector(formats, eager=self._tapped)
+        m.submodules.collector = collector = Collector(
+            formats, eager=self._tapped, shared=not design.overlap
+        )
 
         # Pipelined and overlapped, the blocks have room for two windows and the framer admits no
         # more, so nothing inside ever has to wait. Saying so takes the stalls off the clock's path.
         def outlet(name: str, source: stream.Interface) -> stream.Interface:
             return unstalled(m, name, source) if design.pipelined and design.overlap else source
 
-        feed(m, self.i, framer.i)
-        to_sums, to_magnitude = fork(m, "sample", outlet("sample", framer.o), 2)
-        feed(m, to_sums, segment_sums.i)
-        feed(m, to_magnitude, magnitude.i)
+        def branches(name: str, source: stream.Interface, ways: int) -> list[stream.Interface]:
+            return [outlet(name, branch) for branch in fork(m, name, source, ways)]
 
-        to_summary, to_wavelet, to_moments = fork(
-            m, "magnitude", outlet("magnitude", magnitude.o), 3
-        )
+        feed(m, self.i, framer.i)
+        if serial:
+            feed(m, framer.o, magnitude.i)
+            wiring.connect(m, magnitude.axes, segment_sums.i)
+        else:
+            to_sums, to_magnitude = branches("sample", framer.o, 2)
+            feed(m, to_sums, segment_sums.i)
+            feed(m, to_magnitude, magnitude.i)
+
+        to_summary, to_wavelet, to_moments = branches("magnitude", magnitude.o, 3)
         feed(m, to_summary, summary.i)
         feed(m, to_wavelet, wavelet.i, data=centred(magnitude.o.p.data))
         feed(m, to_moments, moments.signal, data=centred(magnitude.o.p.data))
@@ -85,24 +94,43 @@ class Accelerator(wiring.Component):
         feed(m, to_variance, variance.i, when=spread.o.p.tag < FIRST_DETAILS)
         feed(m, to_fractal, fractal.i)
 
-        # Each queue has room for all the windows in flight. With only one, results that come in
-        # the order of the words can wait where they were made.
-        spare = windows if design.overlap else 0
-        outputs = WINDOW >> formats.levels
-        in_order = {"run": outputs, "first": wavelet.first_outputs[-1]}
-        for name, source, depth, options in [
-            ("sums", segment_sums.o, windows * 3 * WINDOW // SEGMENT, {}),
-            ("summary", summary.o, spare, {}),
-            ("variances", variance.o, spare * FIRST_DETAILS, {}),
-            ("approximations", wavelet.approximations, spare * outputs, in_order),
-            ("dimensions", fractal.o, windows * formats.levels, {}),
-        ]:
-            queued = queue(m, name, source, depth, quick=design.overlap, **options)
-            feed(m, queued, getattr(collector, name))
-
+        self._hold_results(
+            m,
+            collector,
+            sums=segment_sums.o,
+            summary=summary.o,
+            variances=variance.o,
+            approximations=wavelet.approximations,
+            dimensions=fractal.o,
+            first_approximation=wavelet.first_outputs[-1],
+        )
         feed(m, collector.o, self.o)
         if self._tapped:
             wiring.connect(m, magnitude.squares, wiring.flipped(self.squares))
             watch(m, magnitude.o, self.magnitudes, magnitude.o.p.data)
         m.d.comb += framer.finished.eq(transfer(self.o) & self.o.p.last)
         return m
+
+    def _hold_results(
+        self, m: Module, collector: Collector, first_approximation: int, **results: stream.Interface
+    ) -> None:
+        """Give the results of all the windows in flight room to wait for the collector."""
+        formats = self.design.formats
+        sums, outputs = 3 * WINDOW // SEGMENT, WINDOW >> formats.levels
+        if self.design.overlap:
+            in_order = {"run": outputs, "first": first_approximation}
+            for name, count, options in [
+                ("sums", sums, {"quick": False}),
+                ("variances", FIRST_DETAILS, {"quick": True}),
+                ("approximations", outputs, {"quick": False, **in_order}),
+                ("dimensions", formats.levels, {"quick": True}),
+            ]:
+                results[name] = queue(m, name, results[name], 2 * count, **options)
+            # One window's summary waits in a register, and the next one's where it was made.
+            results["summary"] = buffered(m, results["summary"])
+        else:
+            # Results that come in the order of the words wait where they were made.
+            early = merged(m, "sums and dimensions", results["sums"], results.pop("dimensions"))
+            results["sums"] = queue(m, "sums", early, sums + formats.levels, quick=False)
+        for name, source in results.items():
+            feed(m, source, getattr(collector, name))

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from amaranth import Module, Mux, Signal
+from amaranth import Const, Module, Signal
 from amaranth.hdl import ShapeLike
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
@@ -14,9 +14,12 @@ from ..streams.payloads import packet, record, transfer
 class Accumulator(wiring.Component):
     """Adds up each field of `terms` over a packet, from `start`, into that field of `totals`.
 
-    The totals come one clock after the last beat, with its `tag`. With `back_to_back`, the next
-    packet can begin as they leave. Without, it begins a clock later, which lets the registers'
-    own reset clear them and saves a gate on every bit.
+    The totals come one clock after the last beat, with its `tag`. The running sums are restarted
+    by their registers' own reset, so no gate lies before the adders. With `back_to_back`, the
+    totals are copied to a second register, and the next packet can begin as they leave. Without,
+    it begins a clock later.
+
+    Say that the totals will be `subtracted`, and they are kept inverted, as a subtracter needs.
     """
 
     def __init__(
@@ -27,8 +30,9 @@ class Accumulator(wiring.Component):
         back_to_back: bool,
         tag: ShapeLike = 0,
         start: Mapping[str, int] | None = None,
+        subtracted: bool = False,
     ) -> None:
-        self._back_to_back = back_to_back
+        self._back_to_back, self._inverted = back_to_back, subtracted
         self._start = dict.fromkeys(totals.members, 0) | dict(start or {})
         super().__init__({"i": In(packet(terms, tag=tag)), "o": Out(record(data=totals, tag=tag))})
 
@@ -37,23 +41,25 @@ class Accumulator(wiring.Component):
         i, o = self.i, self.o
         m.d.comb += i.ready.eq(~o.valid | o.ready & self._back_to_back)
 
-        fresh = Signal(init=1)
         tag = Signal.like(o.p.tag, reset_less=True)
         m.d.comb += o.p.tag.eq(tag)
         with m.If(transfer(o)):
             m.d.sync += o.valid.eq(0)
         with m.If(transfer(i)):
-            m.d.sync += [o.valid.eq(i.p.last), fresh.eq(i.p.last), tag.eq(i.p.tag)]
+            m.d.sync += [o.valid.eq(i.p.last), tag.eq(i.p.tag)]
 
         for name, start in self._start.items():
-            total = Signal.like(
-                o.p.data[name], name=name, init=start, reset_less=self._back_to_back
-            )
-            m.d.comb += o.p.data[name].eq(total)
+            shape = o.p.data[name].shape()
+            init = Const(~start if self._inverted else start, shape).value
+            total = running = Signal(shape, name=name, init=init)
+            following = running - i.p.data[name] if self._inverted else running + i.p.data[name]
             with m.If(transfer(i)):
-                before = Mux(fresh, start, total) if self._back_to_back else total
-                m.d.sync += total.eq(before + i.p.data[name])
-            if not self._back_to_back:
-                with m.If(transfer(o)):
-                    m.d.sync += total.eq(start)
+                m.d.sync += running.eq(following)
+            ending = transfer(i) & i.p.last if self._back_to_back else transfer(o)
+            with m.If(ending):
+                m.d.sync += running.eq(running.init)
+                if self._back_to_back:
+                    total = Signal(shape, name=f"{name}_total", reset_less=True)
+                    m.d.sync += total.eq(following)
+            m.d.comb += o.p.data[name].eq(~total if self._inverted else total)
         return m

@@ -7,9 +7,6 @@ from amaranth import Array, Cat, Const, Module, Signal, Value, signed
 
 from ..streams.pipeline import Pipeline
 
-ADDERS_PER_STAGE = 2
-"""Carry chains in series between registers: two fit a 10 ns clock on the slowest ECP5."""
-
 
 class Term(NamedTuple):
     """±value · 2**shift. The shift stays outside `value`, so no adder is spent on its zeros."""
@@ -54,12 +51,27 @@ def chosen_multiple(value: Value, constants: Sequence[int], choice: Value) -> li
     return [Term(Value.cast(Array(choices)[choice])) for choices in (*rows, ones)]
 
 
+def add_gated(plain: Value, gated: Value, carry: Value) -> Value:
+    """`plain` + `gated` + `carry`, where `gated` comes through a multiplexer.
+
+    A Xilinx carry chain takes one operand directly, and the other through a LUT that has room for
+    the multiplexer. Yosys picks either for a sum, but for a difference it is always the first.
+    """
+    bits = max(len(plain), len(gated)) + 1
+    plain, gated = ((value | Const(0, bits))[:bits] for value in (plain, gated))
+    return (Cat(carry, plain) - Cat(1, ~gated))[1 : bits + 1]
+
+
 def tree(pipe: Pipeline, sums: Sequence[Sequence[Term]], width: int) -> list[Value]:
-    """Add up each list of terms in pairs, then pairs of pairs. Results wrap at `width` bits."""
+    """Add up each list of terms in pairs, then pairs of pairs. Results wrap at `width` bits.
+
+    A stage has one adder in series if pipelined. Otherwise every stage costs a clock for each
+    operation, and it has two.
+    """
     # Neighbours in significance overlap most, and make the shortest adders.
     layers = [sorted(terms, key=lambda term: term.shift) or [Term(Const(0))] for terms in sums]
     while any(len(terms) > 1 for terms in layers):
-        for _ in range(ADDERS_PER_STAGE):
+        for _ in range(1 if pipe.pipelined else 2):
             layers = [
                 [_add(pipe.m, *terms[n : n + 2], width=width) for n in range(0, len(terms), 2)]
                 for terms in layers

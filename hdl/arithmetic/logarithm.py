@@ -3,7 +3,7 @@
 from bisect import bisect_left
 from typing import Any
 
-from amaranth import Cat, Module, Mux, Signal, Value
+from amaranth import Cat, Const, Module, Signal, Value
 from amaranth.hdl import ShapeLike
 from amaranth.lib import memory, wiring
 from amaranth.lib.wiring import In, Out
@@ -11,10 +11,10 @@ from amaranth.utils import ceil_log2
 
 from ...golden.arithmetic import LOG_TABLE
 from ...golden.formats import LOG_FRACTION, LOG_TABLE_BITS
+from ..streams.multiplexer import select
 from ..streams.payloads import record
 from ..streams.pipeline import Pipeline
-
-_SHIFTS_PER_STAGE = 3
+from .comparison import at_least
 
 
 class Logarithm(wiring.Component):
@@ -23,7 +23,7 @@ class Logarithm(wiring.Component):
     The value is shifted left until its leading one is at the top. The shifts give the whole part,
     and the bits after the one look up the fraction.
 
-    Latency for 33 to 64 bits: 3 clocks pipelined, else 1 more than `width`.
+    Latency for 33 to 64 bits: 5 clocks pipelined, else 1 more than `width`.
     """
 
     def __init__(self, *, width: int, pipelined: bool = True, tag: ShapeLike = 0) -> None:
@@ -40,7 +40,7 @@ class Logarithm(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         pipe = Pipeline(m, self.i, self.o, pipelined=self._pipelined)
-        value, exponent = (self._by_halves if self._pipelined else self._bit_by_bit)(pipe)
+        value, exponent = (self._by_quarters if self._pipelined else self._bit_by_bit)(pipe)
 
         index = value[-1 - LOG_TABLE_BITS : -1]
         # Yosys 0.71 corrupts an iCE40 ROM that is narrower than the block RAM's port. So the ROM
@@ -52,7 +52,7 @@ class Logarithm(wiring.Component):
         m.d.comb += [lookup.addr.eq(index), lookup.en.eq(pipe.enable)]
         top = Signal(LOG_FRACTION - 8)
         for bits in range(1, 1 << len(top)):
-            with m.If(index >= bisect_left(LOG_TABLE, bits << 8)):
+            with m.If(at_least(index, bisect_left(LOG_TABLE, bits << 8))):
                 m.d.comb += top.eq(bits)
 
         rest, zero = pipe.carry(Cat(top, exponent), "upper"), pipe.carry(~value[-1], "zero")
@@ -60,20 +60,26 @@ class Logarithm(wiring.Component):
         pipe.finish(data=Cat(lookup.data, rest), zero=zero)
         return m
 
-    def _by_halves(self, pipe: Pipeline) -> tuple[Value, Value]:
-        """A binary search: shift by 32 if the top 32 bits are zero, then by 16, and so on."""
-        value, shifts = self.i.p.data, Cat()
-        width = len(value)
-        for done, power in enumerate(reversed(range(ceil_log2(width))), start=1):
-            empty, shifted = Signal(name=f"empty{power}"), Signal(width, name=f"shifted{power}")
-            pipe.m.d.comb += [
-                empty.eq(value[-(1 << power) :] == 0),
-                shifted.eq(Mux(empty, value.shift_left(1 << power), value)),
-            ]
-            value, shifts = shifted, Cat(empty, shifts)
-            if done % _SHIFTS_PER_STAGE == 0 or power == 0:
-                value, shifts = pipe.stage(value=value, shifts=shifts)
-        return value, (width - 1 - shifts)[: len(shifts)]
+    def _by_quarters(self, pipe: Pipeline) -> tuple[Value, Value]:
+        """Keep the highest group of 16 bits that is not zero, then of 4, then of 1.
+
+        The table's index may reach below the group, so those bits are kept with it.
+        """
+        value, below = self.i.p.data, LOG_TABLE_BITS
+        places = ceil_log2(len(value))
+        window, exponent = Cat(Const(0, below), value), Cat()
+        for power in reversed(range(0, places, 2)):
+            size = 1 << power
+            starts = range(0, len(window) - below, size)
+            group = Signal(2, name=f"group{power}")
+            for number, start in enumerate(starts):
+                with pipe.m.If(window[below + start :][:size].any()):
+                    pipe.m.d.comb += group.eq(number)
+            if size > 4:  # Testing so many bits takes a stage of its own.
+                window, exponent, group = pipe.stage(window=window, exponent=exponent, group=group)
+            kept = select(group, [window[start:][: below + size] for start in starts])
+            window, exponent = pipe.stage(window=kept, exponent=Cat(group, exponent))
+        return window, exponent[:places]
 
     def _bit_by_bit(self, pipe: Pipeline) -> tuple[Value, Value]:
         width = len(self.i.p.data)

@@ -1,23 +1,25 @@
 """The integer square root."""
 
+import math
 from typing import Any
 
-from amaranth import Cat, Const, Module, Signal, Value, signed
+from amaranth import Cat, Const, Module, Mux, Signal, Value, signed
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
+from ..streams.multiplexer import select
 from ..streams.payloads import packet
 from ..streams.pipeline import Pipeline
 
-_STEPS_PER_STAGE = 2
-"""A step is an inversion and a carry chain: two fit a 10 ns clock on the slowest ECP5."""
+_TABLE_STEPS = 3
+"""The first bits of a pipelined root depend on so few of the value that a LUT finds each."""
 
 
 class SquareRoot(wiring.Component):
     """⌊√data · 2**fraction⌋ of an unsigned value of `width` bits.
 
-    Each step finds one bit of the root. The latency is half the root's bits if pipelined, and
-    otherwise one more than its bits.
+    Each step finds one bit of the root. The latency is three less than the root's bits if
+    pipelined, but at least 1, and otherwise one more than its bits.
     """
 
     def __init__(self, *, width: int, fraction: int = 0, pipelined: bool = True) -> None:
@@ -38,33 +40,51 @@ class SquareRoot(wiring.Component):
         return m
 
     def _unrolled(self, pipe: Pipeline, pairs: Value) -> Value:
-        rest, root = Const(0, signed(1)), Const(0, 0)
-        for step in range(self._bits):
-            if step and step % _STEPS_PER_STAGE == 0:
+        known = min(_TABLE_STEPS, self._pairs)
+        top = Cat(pairs.word_select(n, 2) for n in reversed(range(known)))
+        roots = [math.isqrt(value) for value in range(4**known)]
+        root = _looked_up(top, roots, known)
+        rest = _looked_up(top, [value - r * r for value, r in enumerate(roots)], known + 2)
+        pairs = pairs[2 * known :] if self._pairs > known else Cat()
+        for step in range(known, self._bits):
+            if step > known:
                 rest, root, pairs = pipe.stage(rest=rest, root=root, pairs=pairs)
-            rest, root = _step(pipe.m, rest, root, Cat(pairs, Const(0, 2))[:2])
+            flipped = root ^ (~rest[-1]).replicate(len(root))
+            rest = _step(pipe.m, rest, flipped, Cat(pairs, Const(0, 2))[:2])
+            root = Cat(~rest[-1], root)
             pairs = pairs[2:] if len(pairs) else pairs
         return pipe.stage(root=root)[0]
 
     def _looped(self, pipe: Pipeline, pairs: Value) -> Value:
+        """The root is kept as the next step needs it, inverted or not, and is plain at the end."""
         rest = Signal(signed(self._bits + 2), reset_less=True)
-        root = Signal(self._bits, reset_less=True)
+        flipped = Signal(self._bits, reset_less=True)
         pair = Signal(2)
-        next_rest, next_root = _step(pipe.m, rest, root[:-1], pair)
-        with pipe.loop(self._bits - 1, (rest, 0), (root, 0)) as step:
-            pipe.m.d.sync += [rest.eq(next_rest), root.eq(next_root)]
-        pipe.m.d.comb += pair.eq(pairs.word_select(step, 2))
-        return root
+        next_rest = _step(pipe.m, rest, flipped[:-1], pair)
+        with pipe.loop(self._bits - 1, (rest, 0), (flipped, -1)) as step:
+            bit, final = ~next_rest[-1], step == self._bits - 1
+            flip = ~rest[-1] ^ (bit & ~final)
+            pipe.m.d.sync += [
+                rest.eq(next_rest),
+                flipped.eq(Cat(bit & final, Mux(flip, ~flipped, flipped))),
+            ]
+        pipe.m.d.comb += pair.eq(select(step, [pairs.word_select(n, 2) for n in range(self._bits)]))
+        return flipped
 
 
-def _step(m: Module, rest: Value, root: Value, pair: Value) -> tuple[Value, Value]:
-    """Bring down two bits and find the next bit of the root, without restoring.
+def _looked_up(index: Value, table: list[int], bits: int) -> Value:
+    columns = (sum((entry >> bit & 1) << n for n, entry in enumerate(table)) for bit in range(bits))
+    return Cat(Const(column, len(table)).bit_select(index, 1) for column in columns)
+
+
+def _step(m: Module, rest: Value, flipped: Value, pair: Value) -> Value:
+    """Bring down two bits, without restoring. The result's sign, inverted, is the root's next bit.
 
     After a subtraction that went below zero, adding 4·root + 3 does the same as undoing it and
-    subtracting 4·root + 1. The two addends differ only by an inversion, so one adder does both.
+    subtracting 4·root + 1. The two differ only by an inversion, so one subtracter does both.
+    `flipped` is the root so far, inverted unless `rest` is negative.
     """
-    next_rest = Signal(signed(len(root) + 3))
-    subtract = ~rest[-1]
-    addend = Cat(1, 1, root ^ subtract.replicate(len(root)), subtract)
-    m.d.comb += next_rest.eq(Cat(pair, rest).as_signed() + addend.as_signed())
-    return next_rest, Cat(~next_rest[-1], root)
+    next_rest = Signal(signed(len(flipped) + 3))
+    taken = Cat(1, 0, ~flipped, rest[-1])
+    m.d.comb += next_rest.eq(Cat(pair, rest).as_signed() - taken.as_signed())
+    return next_rest

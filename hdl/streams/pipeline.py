@@ -19,7 +19,8 @@ class Pipeline:
         (total,) = pipe.stage(total=product + pipe.aligned(self.i.p.c))
         pipe.finish(data=total)
 
-    Pipelined, every stage holds a beat, and all move together unless `o` is stalled.
+    Pipelined, every stage holds a beat, and all move together unless `o` is stalled. A
+    stage's registers load only when a beat arrives, so an empty pipeline does not switch.
 
     Otherwise one beat passes through at a time, and is taken from `i` only when its result
     leaves. The stream rules keep it still until then, so nothing has to be copied along the
@@ -35,12 +36,13 @@ class Pipeline:
         self._depth = 0
         self._valid = i.valid
         self._advance = Signal(name="advance")
+        self._enables: list[Value] = []
         self._open_stage()
 
     def _open_stage(self) -> None:
         self._next_valid = Signal(name=f"valid{self._depth + 1}")
         #: High when the stage being described takes its values.
-        self.enable = self._advance if self.pipelined else self._valid & ~self._next_valid
+        self.enable = self._valid & (self._advance if self.pipelined else ~self._next_valid)
 
     def register(self, value: ValueLike, name: str = "value") -> Signal:
         """`value` as it will be after the next `clock`."""
@@ -64,6 +66,7 @@ class Pipeline:
             arrived = self._valid & done | self._next_valid
             self.m.d.sync += self._next_valid.eq(arrived & ~transfer(self._o))
         self._valid = self._next_valid
+        self._enables.append(self.enable)
         self._depth += 1
         self._open_stage()
 
@@ -76,9 +79,9 @@ class Pipeline:
     def aligned(self, value: ValueLike) -> Value:
         """A value made from the payload of `i`, delayed to meet the stage being described."""
         value = Value.cast(value)
-        for depth in range(self._depth if self.pipelined else 0):
+        for depth, enable in enumerate(self._enables if self.pipelined else []):
             delayed = Signal(value.shape(), name=f"aligned{depth + 1}", reset_less=True)
-            with self.m.If(self._advance):
+            with self.m.If(enable):
                 self.m.d.sync += delayed.eq(value)
             value = delayed
         return value

@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 from typing import Any
 
-from amaranth import Cat, Module, Mux, Signal, Value
+from amaranth import Array, Cat, Module, Mux, Signal, Value
 from amaranth.hdl import ShapeLike, ValueLike
 from amaranth.lib import data, memory, stream, wiring
 from amaranth.lib.wiring import In, Out
 from amaranth.utils import exact_log2
 
 from .invariants import drive, invariant
+from .multiplexer import select
 from .payloads import packet, record, transfer
 from .pipeline import Pipeline
 
@@ -51,10 +52,29 @@ def unstalled(m: Module, name: str, source: stream.Interface) -> stream.Interfac
 
     No stall then reaches the pipeline behind `source`, whose registers need no enable.
     """
-    copy = stream.Signature(source.payload.shape()).create(path=(f"{name}_unstalled",))
+    copy = stream.Signature(source.payload.shape()).create(path=("unstalled",))
     m.d.comb += [copy.payload.eq(source.payload), copy.valid.eq(source.valid), source.ready.eq(1)]
     invariant(m, copy.ready | ~copy.valid, f"the {name} stream cannot wait, but was stalled")
     return copy
+
+
+def merged(m: Module, name: str, a: stream.Interface, b: stream.Interface) -> stream.Interface:
+    """The `data` of two streams whose beats never come in the same clock. That is asserted."""
+    value = Mux(b.valid, b.p.data, a.p.data)
+    both = record(data=value.shape()).create(path=("merged",))
+    m.d.comb += [both.p.data.eq(value), both.valid.eq(a.valid | b.valid)]
+    m.d.comb += [a.ready.eq(both.ready), b.ready.eq(both.ready)]
+    invariant(m, ~(a.valid & b.valid), f"the {name} came in the same clock")
+    return both
+
+
+def buffered(m: Module, source: stream.Interface) -> stream.Interface:
+    """`source`, a clock later, from a register that holds one beat."""
+    held = stream.Signature(source.payload.shape()).create(path=("held",))
+    pipe = Pipeline(m, source, held, pipelined=True)
+    pipe.clock()
+    pipe.finish()
+    return held
 
 
 def queue(
@@ -169,15 +189,10 @@ class Serialiser(wiring.Component):
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        held = stream.Signature(self.i.payload.shape()).create(path=("held",))
-        pipe = Pipeline(m, self.i, held, pipelined=True)
-        if self._buffered:
-            pipe.clock()
-        pipe.finish()
-
+        held = buffered(m, self.i) if self._buffered else self.i
         index = Signal(range(self._count))
         m.d.comb += [
-            self.o.p.data.eq(held.p.data[index]),
+            self.o.p.data.eq(select(index, list(held.p.data))),
             self.o.p.last.eq(index == self._count - 1),
             self.o.p.tag.eq(held.p.tag),
             self.o.valid.eq(held.valid),
@@ -206,16 +221,41 @@ class Concatenator(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         turn = Signal(range(len(self._turns)))
-        m.d.comb += self.o.p.tag.eq(turn)
-        with m.Switch(turn):
-            for number, i in enumerate(self.i):
-                with m.Case(*(t for t, source in enumerate(self._turns) if source == number)):
-                    m.d.comb += [
-                        self.o.p.data.eq(i.p.data),
-                        self.o.p.last.eq(i.p.last),
-                        self.o.valid.eq(i.valid),
-                        i.ready.eq(self.o.ready),
-                    ]
+        source = Signal(range(len(self.i)), init=self._turns[0])
+        m.d.comb += [
+            self.o.payload.eq(Cat(select(source, [Value.cast(i.payload) for i in self.i]), turn)),
+            self.o.valid.eq(select(source, [i.valid for i in self.i])),
+            *(i.ready.eq(self.o.ready & (source == number)) for number, i in enumerate(self.i)),
+        ]
         with m.If(transfer(self.o) & self.o.p.last):
-            m.d.sync += turn.eq(Mux(turn == len(self._turns) - 1, 0, turn + 1))
+            m.d.sync += [
+                turn.eq(Mux(turn == len(self._turns) - 1, 0, turn + 1)),
+                source.eq(Array([*self._turns[1:], self._turns[0]])[turn]),
+            ]
+        return m
+
+
+class Arbiter(wiring.Component):
+    """Passes beats from `ways` inputs, the last that has one first. The `tag` names the input.
+
+    Latency: 1 clock. Throughput: a beat in every clock.
+    """
+
+    def __init__(self, shape: ShapeLike, *, ways: int) -> None:
+        super().__init__(
+            {"i": In(packet(shape)).array(ways), "o": Out(packet(shape, tag=range(ways)))}
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        chosen = stream.Signature(self.o.payload.shape()).create(path=("chosen",))
+        offers = Cat(i.valid for i in self.i)
+        way = Signal.like(chosen.p.tag)
+        for number, i in enumerate(self.i):
+            m.d.comb += i.ready.eq(chosen.ready & ~offers[number + 1 :].any())
+            with m.If(i.valid):
+                m.d.comb += way.eq(number)
+        payload = select(way, [Value.cast(i.payload) for i in self.i])
+        m.d.comb += [chosen.payload.eq(Cat(payload, way)), chosen.valid.eq(offers.any())]
+        feed(m, buffered(m, chosen), self.o)
         return m

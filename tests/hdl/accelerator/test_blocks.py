@@ -25,9 +25,13 @@ from fallcore.hdl import (
     Variance,
     WaveletTransform,
 )
+from fallcore.hdl.accelerator.delay_line import DelayLine
+from fallcore.hdl.accelerator.level_sums import LevelSums
 from fallcore.hdl.arithmetic.adders import signed_digits
+from fallcore.hdl.arithmetic.square import powers
 from fallcore.hdl.streams.payloads import record
 from fallcore.hdl.streams.plumbing import feed
+from fallcore.hdl.streams.replay import Replay
 from fallcore.sim import simulate
 from support.windows import noise
 
@@ -82,7 +86,7 @@ def test_the_square_root_rounds_down(pipelined):
     outputs = run(
         lambda: SquareRoot(width=26, fraction=5, pipelined=pipelined),
         packet_of(values),
-        latency=9 if pipelined else None,
+        latency=15 if pipelined else None,
     )
     assert [o.data for o in outputs] == [math.isqrt(value << 10) for value in values]
 
@@ -91,7 +95,7 @@ def test_the_square_root_rounds_down(pipelined):
 def test_the_magnitude_is_the_golden_one(design):
     samples = np.array([[0, 0, 0], [-4096] * 3, [4096] * 3, *noise(0, 4096)[:9]])
     outputs = run(
-        lambda: Magnitude(design), packet_of(samples), latency=11 if design.pipelined else None
+        lambda: Magnitude(design), packet_of(samples), latency=18 if design.pipelined else None
     )
     assert [o.data for o in outputs] == features.magnitude(samples).tolist()
     assert [o.last for o in outputs] == [0] * 11 + [1]
@@ -103,7 +107,7 @@ def test_the_logarithm_is_the_golden_one(pipelined):
     outputs = run(
         lambda: Logarithm(width=44, pipelined=pipelined),
         [{"data": value} for value in values],
-        latency=3 if pipelined else None,
+        latency=5 if pipelined else None,
     )
     assert [o.zero for o in outputs] == [1] + [0] * 44
     assert [o.data for o in outputs[1:]] == log2(values[1:]).tolist()
@@ -164,10 +168,57 @@ def test_the_convolution_gives_the_golden_pair(lanes, adders, multipliers):
     )
 
 
-@pytest.mark.parametrize("overlap", [True, False])
+def test_a_narrow_dsp_block_takes_two_passes_to_the_same_pair():
+    inputs = random(0).integers(*FORMATS.centred, (3, 8))
+    beats = [{"data": [x], "step": step} for row in inputs.tolist() for step, x in enumerate(row)]
+    outputs = run(lambda: Convolution(TINY), beats, count=3)
+    low, high = features.wavelet_level(np.roll(inputs, FORMATS.first_tap, axis=1))
+    assert [[o.approximation, o.detail] for o in outputs] == np.c_[low[:, 0], high[:, 0]].tolist()
+
+
+@pytest.mark.parametrize(
+    ("length", "taps", "skip"), [(8, 4, 0), (8, 4, 1), (8, 8, 1), (4, 2, 0), (64, 6, 1)]
+)
+def test_a_delay_line_shows_each_run_of_taps_and_wraps_round(length, taps, skip):
+    windows = random(0).integers(0, 256, (5, length))
+    outputs = run(
+        lambda: DelayLine(8, length=length, taps=taps, skip=skip, backlog=8),
+        [{"data": value} for value in windows.ravel().tolist()],
+        count=windows.size // 2,
+    )
+    assert [(list(o.data), o.last) for o in outputs] == [
+        (np.roll(window, -skip - start)[:taps].tolist(), start == length - 2)
+        for window in windows
+        for start in range(0, length, 2)
+    ]
+
+
+def test_level_sums_leave_in_order_however_the_levels_are_interleaved():
+    terms, totals = powers(FORMATS.detail), powers(FORMATS.detail, 64)
+    chance, beats, expected = random(0), [], []
+    for _ in range(4):
+        levels = chance.permutation([0] * 5 + [1] * 3 + [2]).tolist()
+        values = chance.integers(*FORMATS.detail, len(levels))
+        for n, (level, x) in enumerate(zip(levels, values.tolist(), strict=True)):
+            last = level not in levels[n + 1 :]
+            beats.append({"data": {"first": x, "second": x * x}, "tag": level, "last": last})
+        expected += [(x.sum(), x @ x) for x in (values[np.equal(levels, n)] for n in range(3))]
+    outputs = run(lambda: LevelSums(terms, totals, levels=3), beats, count=12)
+    assert [(o.data.first, o.data.second) for o in outputs] == expected
+
+
+def test_replay_gives_each_window_and_then_its_tail():
+    beats = [{"data": n} for n in range(24)]
+    outputs = run(lambda: Replay(8, length=8, tail=2), beats, count=30)
+    assert [(o.data, o.last) for o in outputs] == [
+        (start + n, n == 7) for start in (0, 8, 16) for n in (*range(8), 6, 7)
+    ]
+
+
+@pytest.mark.parametrize(("overlap", "memory"), [(True, "shift"), (True, "banks"), (False, "auto")])
 @pytest.mark.parametrize("port", ["approximations", "details"])
-def test_the_transform_works_alone_on_other_lengths(port, overlap):
-    design = FAST.replace(levels=2, overlap=overlap, multipliers="dsp")
+def test_the_transform_works_alone_on_other_lengths(port, overlap, memory):
+    design = FAST.replace(levels=2, overlap=overlap, memory=memory, multipliers="dsp")
 
     def wire(m, transform, i, o):
         feed(m, i, transform.i)

@@ -9,6 +9,7 @@ from fallcore.golden.formats import Range
 from fallcore.hdl.accelerator import banked_memory, schedulers, wavelet
 from fallcore.hdl.accelerator.collector import Collector
 from fallcore.hdl.accelerator.convolution import Convolution
+from fallcore.hdl.accelerator.delay_line import DelayLine
 from fallcore.hdl.accelerator.fractal import FractalDimension
 from fallcore.hdl.accelerator.framer import Framer
 from fallcore.hdl.accelerator.magnitude import Magnitude
@@ -59,6 +60,8 @@ def test_pipelined_blocks_keep_the_stream_rules_for_ever(tmp_path, monkeypatch):
         Summary(FAST),
         banked_memory.BankedMemory(2, depth=16, banks=8, pages=2),
         schedulers.OverlappedScheduler(FAST, length=128),
+        plumbing.Arbiter(8, ways=4),
+        DelayLine(2, length=128, taps=8, skip=1, backlog=32),
         Convolution(FAST),
         Moments(FAST),
         Spread(FAST),
@@ -120,7 +123,8 @@ def test_the_bank_proof_finds_a_bank_on_the_wrong_row(tmp_path):
 
 def never_reads_a_word_being_written(folder, *, overlap):
     """A short transform, so that the solver can follow it for the time of two windows."""
-    design = FAST.replace(wavelet="haar", levels=2, lanes=2, overlap=overlap, multipliers="dsp")
+    knobs = {"wavelet": "haar", "levels": 2, "lanes": 2, "multipliers": "dsp", "memory": "banks"}
+    design = FAST.replace(overlap=overlap, **knobs)
     m = Module()
     m.submodules.transform = transform = wavelet.WaveletTransform(design, length=8)
     for page in transform.memory.bank_ports:
@@ -174,5 +178,5 @@ def test_the_square_root_is_right_for_every_input(tmp_path, pipelined):
 
 @pytest.mark.parametrize("pipelined", [True, False])
 def test_the_root_proof_finds_a_wrong_addend(tmp_path, pipelined):
-    broken = mutant(square_root, "Cat(1, 1, root", "Cat(0, 1, root")
+    broken = mutant(square_root, "Cat(1, 0, ~flipped", "Cat(0, 0, ~flipped")
     assert not finds_the_root(tmp_path, broken, pipelined=pipelined)
