@@ -4,16 +4,16 @@ import argparse
 from pathlib import Path
 
 import numpy as np
+from accuracy import TRAINING_SETS
 
-from fallcore.data import Dataset, load_dataset
+from fallcore.data import Dataset, join_datasets, load_dataset
 from fallcore.detect.engines import open_engine
 from fallcore.golden.events import SCORE_FRACTION
 from fallcore.golden.features import integer_features
-from fallcore.golden.methods import WindowClassifier, posture
+from fallcore.golden.methods import WindowClassifier, motion, posture
 from fallcore.golden.model import Model, load_model
 from fallcore.golden.reference import float_features
 from fallcore.golden.windower import recording_windows
-from fallcore.learn.examples import training_set
 from fallcore.learn.methods.default import DefaultMethod
 from fallcore.learn.training import fit, prepare
 
@@ -39,16 +39,18 @@ def against_float(model: Model, datasets: list[Dataset]) -> None:
             for segment in trial.segments
         ]
     )
-    integer, features = classifier.scores(integer_features(windows)), float_features(windows)
-    compare(f"{model.method}, float engine", integer, classifier.float_scores(features))
+    integer = classifier.scores(integer_features(windows), windows)
+    features = float_features(windows)
+    compare(f"{model.method}, float engine", integer, classifier.float_scores(features, windows))
     if model.method == "default":
         # The model file holds rounded weights only, so the unrounded ones must be trained again.
-        method = DefaultMethod()
-        prepared = prepare(datasets[0], method)
-        same = fit(datasets[0], method, prepared).fingerprint == model.fingerprint
+        method, training = DefaultMethod(), join_datasets(datasets[: len(TRAINING_SETS)])
+        prepared = prepare(training, method)
+        same = fit(training, method, prepared).fingerprint == model.fingerprint
         print(f"default, trained again, is {'' if same else 'NOT '}the shipped model")
-        unrounded = method.fit_float(training_set(prepared), seed=0)
-        derived = posture.float_derived_features(features) * 2**posture.FRACTION
+        unrounded = method.fit_float(prepared, seed=0)
+        parts = posture.float_derived_features(features), motion.float_motion_features(windows)
+        derived = np.hstack(parts) * 2**posture.FRACTION
         compare("default, weights never rounded", integer, unrounded.scores(derived))
 
 
@@ -65,10 +67,10 @@ def against_gateware(model: Model, datasets: list[Dataset], every: int) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", type=Path, help="the folder with sisfall, umafall and urfd")
+    parser.add_argument("data", type=Path, help="the folder with all seven data sets")
     parser.add_argument("--every", type=int, default=1, help="simulate one recording in this many")
     arguments = parser.parse_args()
-    datasets = [load_dataset(arguments.data / name) for name in ("sisfall", "umafall", "urfd")]
+    datasets = [load_dataset(arguments.data / name) for name in (*TRAINING_SETS, "umafall", "urfd")]
     for model in map(load_model, ("default", "fractal-lda")):
         against_float(model, datasets)
         against_gateware(model, datasets, arguments.every)

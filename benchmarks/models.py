@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from accuracy import RATES, heading, judged, row
+from accuracy import RATES, heading, judged, row, training_sets
 
 from fallcore.data import ReadOptions, load_dataset, synthetic_wearer
 from fallcore.golden.formats import SENSOR_RATE_HZ
@@ -20,9 +20,14 @@ from fallcore.sim.soc.stopwatch import time_window
 from fallcore.sim.soc.stream_clocks import time_stream
 
 
-def accuracy(model: Model, sisfall: Path) -> Figures:
-    """Over five folds. The six-axis network trains too slowly: it gets the wearers it left out."""
-    dataset = load_dataset(sisfall, ReadOptions(gyroscope=model.classifier.channels > 3))
+def accuracy(model: Model, data: Path) -> Figures:
+    """On SisFall's wearers, over five folds of the sets that the model was trained on.
+
+    The six-axis network trains too slowly: it gets the wearers it left out.
+    """
+    if model.training["dataset"] != "SisFall":
+        return cross_validate(training_sets(data), parse_method(model.method))["by_set"]["SisFall"]
+    dataset = load_dataset(data / "sisfall", ReadOptions(gyroscope=model.classifier.channels > 3))
     if model.classifier.channels > 3:
         unseen = [trial for trial in dataset if trial.wearer not in model.training["wearers"]]
         return summarise(judged([(model, unseen)]), every_window=False)
@@ -51,14 +56,14 @@ def clocks(model: Model, config: SocConfig) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", type=Path, help="the folder with sisfall")
+    parser.add_argument("data", type=Path, help="the folder with the five training sets")
     parser.add_argument("models", nargs="*", default=shipped_models(), help="only these")
     arguments = parser.parse_args()
     heading("Model", *RATES, "Window F1", "Bytes", "Clocks, ECP5", "Clocks, UP5K")
     for name in arguments.models:
         model = load_model(name)
         costs = (f"{model.classifier.size_bytes:,}", clocks(model, ECP5), clocks(model, UP5K))
-        row(f"`{name}`", accuracy(model, arguments.data / "sisfall"), *costs)
+        row(f"`{name}`", accuracy(model, arguments.data), *costs)
 
 
 if __name__ == "__main__":

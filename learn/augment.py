@@ -1,83 +1,104 @@
 """Making one recording look like another wearer's, taken by another sensor in another mounting."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.ndimage import uniform_filter1d
-from scipy.spatial.transform import Rotation
 
 from ..data.stream import to_counts
 from ..golden.formats import COUNTS_PER_G, SENSOR_RATE_HZ
-from ..golden.windower import padded
 
-REACH = 4 * SENSOR_RATE_HZ
-"""An excerpt's samples on each side of its impact: at any pace, half a window and a second more."""
+REACH = 3 * SENSOR_RATE_HZ
+"""An excerpt's samples on each side of its impact: half a window, and a second more."""
+TIMES_S = np.arange(-REACH, REACH, dtype=np.float32) / SENSOR_RATE_HZ
+
+Scene = Callable[[np.ndarray, np.random.Generator], np.ndarray]
+"""Changes what happens in an excerpt: three rows, in g, with a column for each of TIMES_S."""
+
+_HALF_SECOND = SENSOR_RATE_HZ // 2
 
 
 def random_rotation(rng: np.random.Generator) -> np.ndarray:
     """The matrix of a mounting; all are equally likely."""
-    return Rotation.random(rng=rng).as_matrix()
+    quaternion = rng.standard_normal(4)
+    x, y, z, w = (quaternion / np.linalg.norm(quaternion)).tolist()
+    cross = np.array([[0, -z, y], [z, 0, -x], [-y, x, 0]])
+    return np.eye(3) + 2 * w * cross + 2 * cross @ cross
+
+
+def upward(axes: np.ndarray) -> np.ndarray:
+    """The direction of gravity's reaction at each sample, as that of the mean of half a second."""
+    means = uniform_filter1d(axes, _HALF_SECOND, mode="nearest")
+    return means / np.maximum(np.sqrt((means * means).sum(axis=0)), 0.3)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Augmentation:
     """The ranges from which each copy of a recording draws its wearer and its sensor."""
 
-    pace: float = 1.25
-    """Movements take up to this many times longer or shorter."""
-    vigour: tuple[float, float] = (0.6, 1.4)
-    """Scales what changes within a second: frailer or stronger wearers, softer or harder floors."""
-    rates_hz: tuple[float, float] = (15, 200)
-    ranges_g: tuple[float, ...] = (16, 16, 8, 8, 8, 4, 2)
-    gain: float = 0.04
-    """The standard deviation of the whole sensor's gain. Each axis varies by half that besides."""
-    offset_g: float = 0.06
+    pace: tuple[float, float] = (0.8, 1.25)
+    """How many times faster everything happens."""
+    vigour: tuple[float, float] = (0.72, 1.35)
+    """Scales all but gravity: frailer or stronger wearers, softer or harder floors."""
+    inertia: float = 0
+    """Vigour also grows as pace to this power. At 2 the wearer's path would stay as it was."""
+    scene: Scene | None = None
+    rates_hz: tuple[float, float] = (17, 250)
+    ranges_g: tuple[float, ...] = (16, 16, 8, 8, 8, 4, 3, 2)
+    gain: float = 0.02
+    """The standard deviation of the whole sensor's gain. Each axis varies by 3/4 of it besides."""
+    offset_g: float = 0.04
     noise_g: float = 0.03
-    cut_share: float = 0.08
-    """The share of excerpts that start within 2 s of the impact, and of those that end so."""
+    cut_shares: tuple[float, float] = (0.12, 0.1)
+    """The share of copies that start within 2 s of the impact, and of those that end so."""
     shortest_s: tuple[float, float] = (0.8, 0.5)
     """What a cut leaves at least, before and after the impact."""
-    recline: bool = False
-    """Lie the wearer down as the impact comes: dropping onto a seat becomes going to bed."""
 
-    def excerpt(self, samples: np.ndarray, index: int, rng: np.random.Generator) -> np.ndarray:
-        """The samples around an impact. Past its ends a recording goes on as in the detector."""
+    def __call__(self, samples: np.ndarray, index: int, rng: np.random.Generator) -> np.ndarray:
+        """A sensor stream of 2 · REACH samples, in the middle of which `samples[index]` happens."""
+        pace = _log_uniform(self.pace, rng)
+        places = index + np.rint(TIMES_S * (SENSOR_RATE_HZ * pace)).astype(int)
+        axes = self._wearer(samples.take(places, axis=0, mode="clip"), pace, rng)
+        if self.scene:
+            axes = self.scene(axes, rng)
+
+        recorded = np.array([index, len(samples) - index]) / pace
         cuts = rng.uniform(self.shortest_s, 2) * SENSOR_RATE_HZ
-        before, after = np.where(rng.random(2) < self.cut_share, cuts, REACH).astype(int)
-        start = max(index - before, 0)
-        stream = np.concatenate(list(padded([samples[start : index + after]])))
-        excerpt = stream.take(np.arange(-REACH, REACH) + index - start, axis=0, mode="clip")
-        return _reclined(excerpt, rng) if self.recline else excerpt
+        wanted = np.where(rng.random(2) < self.cut_shares, cuts, REACH)
+        before, after = np.minimum(recorded, wanted).astype(int).tolist()
+        return self._sensor(axes, REACH - before, REACH + max(after, 1), rng)
 
-    def __call__(self, samples: np.ndarray, rng: np.random.Generator) -> tuple[np.ndarray, float]:
-        """Another sensor stream, and how many times longer everything takes in it."""
-        stretch = self.pace ** rng.uniform(-1, 1)
-        axes = random_rotation(rng) @ samples.T
-        slow = uniform_filter1d(axes, SENSOR_RATE_HZ, mode="nearest")
-        axes = slow + (axes - slow) * rng.uniform(*self.vigour)
+    def _wearer(self, samples: np.ndarray, pace: float, rng: np.random.Generator) -> np.ndarray:
+        axes = (random_rotation(rng) / COUNTS_PER_G).astype(np.float32) @ samples.T
+        # A real sensor's 1 g is a little off, and that error is no movement to be scaled.
+        sizes = np.sort(np.linalg.norm(axes[:, ::10], axis=0))
+        gravity = upward(axes) * min(max(float(sizes[len(sizes) // 2]), 0.9), 1.1)
+        return gravity + (axes - gravity) * (rng.uniform(*self.vigour) * pace**self.inertia)
 
+    def _sensor(
+        self, axes: np.ndarray, start: int, end: int, rng: np.random.Generator
+    ) -> np.ndarray:
+        """Before `start` and after `end` the stream goes on as the detector pads a recording."""
+        step = max(1, SENSOR_RATE_HZ / _log_uniform(self.rates_hz, rng))
         # Some sensors average between their samples; others let impacts alias.
-        rate_hz = float(np.exp(rng.uniform(*np.log(self.rates_hz))))
-        step = SENSOR_RATE_HZ / rate_hz / stretch
-        axes = uniform_filter1d(axes, rng.integers(1, int(step) + 2), mode="nearest")
-        instants = np.arange(rng.uniform(-step, 0), len(samples), step)
-        taken = axes[:, np.rint(instants).astype(int).clip(0, len(samples) - 1)] / COUNTS_PER_G
+        if (width := rng.integers(1, int(step) + 2)) > 1 and step > 1:
+            axes = uniform_filter1d(axes, width, mode="nearest")
+        instants = np.arange(start, end, step)
+        taken = axes.take(instants.astype(int), axis=1, mode="clip")
 
-        taken = taken * (rng.normal(1, self.gain) + rng.normal(0, self.gain / 2, (3, 1)))
-        taken += rng.normal(0, self.offset_g, (3, 1))
-        taken += rng.normal(0, self.noise_g * rng.random() ** 2, taken.shape)
-        limit = rng.choice(self.ranges_g)
+        gains = rng.normal(1, self.gain) + rng.normal(0, 0.75 * self.gain, (3, 1))
+        taken = taken * gains + rng.normal(0, self.offset_g, (3, 1))
+        taken += rng.standard_normal(taken.shape, np.float32) * (self.noise_g * rng.random() ** 2)
+        limit = self.ranges_g[rng.integers(len(self.ranges_g))]
         taken = taken.clip(-limit, limit) * COUNTS_PER_G
 
-        grid = np.arange(0, len(samples), 1 / stretch)
-        return to_counts(np.array([np.interp(grid, instants, axis) for axis in taken]).T), stretch
+        rests = taken[:, -max(1, int(_HALF_SECOND / step)) :].mean(axis=1)
+        grid = np.arange(2.0 * REACH)
+        joined = [np.interp(grid, instants, taken[axis], right=rests[axis]) for axis in range(3)]
+        return to_counts(np.transpose(joined))
 
 
-def _reclined(excerpt: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """Tip the sensor by 45° to 100°, any way, in 0.8 to 2.5 s from about the middle sample on."""
-    axis = np.cross(excerpt[REACH:].mean(axis=0), rng.standard_normal(3))
-    axis /= np.linalg.norm(axis) or 1
-    times_s = np.arange(-REACH, REACH) / SENSOR_RATE_HZ
-    done = ((times_s - rng.uniform(-0.8, 0.4)) / rng.uniform(0.8, 2.5)).clip(0, 1)
-    angles = np.radians(rng.uniform(45, 100)) * (1 - np.cos(np.pi * done)) / 2
-    return Rotation.from_rotvec(np.outer(angles, axis)).apply(excerpt)
+def _log_uniform(bounds: tuple[float, float], rng: np.random.Generator) -> float:
+    low, high = bounds
+    return low * (high / low) ** rng.random()

@@ -16,6 +16,8 @@ NEAR_S = 1.0
 """A window shows the fall if its anchor is this near the fall's impact."""
 UNCLEAR_S = (-2.0, 3.0)
 """Other windows anchored in this span hold a part of the fall. They count neither way."""
+_NEAR_MIDDLE_S = 0.875
+_EXCERPTS = 200
 
 
 class Examples(NamedTuple):
@@ -67,20 +69,24 @@ def augmented_examples(
     impacts, weights = _impacts(trial, windowing)
     if not (copies and impacts):
         return Examples(describe(np.empty((0, WINDOW, 3), np.int16)), np.empty(0, dtype=bool))
-    excerpts, centres, length = [], [], 0
-    for choice in rng.choice(len(impacts), copies, p=weights / weights.sum()):
-        samples, index = impacts[choice]
-        excerpt, stretch = augmentation(augmentation.excerpt(samples, index, rng), rng)
-        excerpts.append(excerpt)
-        centres.append((length + REACH * stretch) / SENSOR_RATE_HZ)
-        length += len(excerpt)
+    choices = rng.choice(len(impacts), copies, p=weights / weights.sum())
+    windows = copied_windows([augmentation(*impacts[choice], rng) for choice in choices], windowing)
+    return Examples(describe(windows), np.full(len(windows), trial.is_fall))
 
-    # One pass over them all, end to end. No window that is kept reaches a seam.
-    windows = recording_windows(np.concatenate(excerpts), windowing)
-    times_s = anchors(windowing, windows.start, windows.impact)
-    distances = np.abs(np.subtract.outer(times_s, centres))
-    nearest = windows.samples[(distances == distances.min(axis=0, initial=NEAR_S)).any(axis=1)]
-    return Examples(describe(nearest), np.full(len(nearest), trial.is_fall))
+
+def copied_windows(excerpts: Sequence[np.ndarray], windowing: Windowing) -> np.ndarray:
+    """The window nearest the middle of each augmented excerpt, if one is near it."""
+    kept = [np.empty((0, WINDOW, 3), np.int16)]
+    for first in range(0, len(excerpts), _EXCERPTS):
+        # One pass over many, end to end. No window that is kept reaches a seam.
+        batch = excerpts[first : first + _EXCERPTS]
+        windows = recording_windows(np.concatenate(batch), windowing)
+        middles_s = (2 * np.arange(len(batch)) + 1) * REACH / SENSOR_RATE_HZ
+        times_s = anchors(windowing, windows.start, windows.impact)
+        distances = np.abs(np.subtract.outer(times_s, middles_s))
+        nearest = distances == distances.min(axis=0, initial=_NEAR_MIDDLE_S)
+        kept.append(windows.samples[nearest.any(axis=1)])
+    return np.concatenate(kept)
 
 
 def joined(parts: Sequence[Examples]) -> Examples:

@@ -1,21 +1,23 @@
 """Fitting a small ReLU network in floating point, and rounding it to 8-bit weights."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import expit
-from sklearn.neural_network import MLPClassifier
 
 from ..golden.events import SCORE_FRACTION
-from ..golden.methods.default import LIMIT, MAX_SHIFT
+from ..golden.methods.default import LIMIT, MAX_SHIFT, Layer
 
 _BATCH = 256
-_LEARNING_RATE = 4e-3
-_EASY_SHARE = 0.08
-"""The chance that a round shows the network an example that it has already mastered."""
-_LEAST_ROUND = 8 * _BATCH
-"""A small training set is repeated up to this size, so that it too gets enough steps."""
+_STEPS = 80
+"""Batches in a round."""
+_WARM_UP = 20
+_NOISE_ROWS = 8192
+"""Noise is drawn once, since drawing it would take longer than a step, and used at any offset."""
+_EASY_SHARE = 0.05
+"""How much less often a round draws an example that the network has already mastered."""
 
 
 class FloatNetwork(NamedTuple):
@@ -36,53 +38,97 @@ class FloatNetwork(NamedTuple):
         return self.outputs(inputs)[-1][:, 0]
 
 
-def fit_network(
-    inputs: np.ndarray,
-    falls: np.ndarray,
-    weights: np.ndarray,
-    *,
-    hidden: Sequence[int],
-    rounds: int,
-    noise: float,
-    decay: float,
-    seed: int,
-) -> FloatNetwork:
-    """Train with Adam on standardised inputs, to which each round adds fresh `noise`.
+def random_network(widths: Sequence[int], rng: np.random.Generator) -> FloatNetwork:
+    """Where training starts. `widths` are those of the inputs and of each layer."""
+    weights = [rng.normal(0, inputs**-0.5, (units, inputs)) for inputs, units in pairwise(widths)]
+    return FloatNetwork(weights, [np.zeros(units) for units in widths[1:]])
 
-    Nine windows in ten are soon beyond doubt. A round draws few of those and weights them up, which
-    saves most of the time and leaves the loss as it is. The result is the mean of the second half
-    of the rounds: it varies less from seed to seed than any one of them.
+
+def fit_network(
+    start: FloatNetwork,
+    inputs: np.ndarray,
+    targets: np.ndarray,
+    weights: np.ndarray,
+    rng: np.random.Generator,
+    *,
+    rounds: int,
+    noise: np.ndarray | float = 0,
+    decay: float = 0,
+    learning_rate: float = 0.01,
+) -> FloatNetwork:
+    """Lower the weighted cross-entropy by AdamW, with fresh `noise` on the inputs at each step.
+
+    `targets` are probabilities of a fall. Nine windows in ten are soon beyond doubt. A round draws
+    few of those and weights them up, which saves most of the time and leaves the loss as it is.
+    scikit-learn's MLP has neither this, nor such targets, nor a way to start from given weights.
     """
-    rng = np.random.default_rng(seed)
-    learner = MLPClassifier(
-        tuple(hidden),
-        alpha=decay,
-        batch_size=_BATCH,
-        learning_rate_init=_LEARNING_RATE,
-        random_state=np.random.RandomState(seed),
-    )
-    inputs = inputs.astype(np.float32)
-    chances = np.ones(len(inputs))
-    kept = []
+    values, network = _flat(start)
+    gradient, gradients = _flat(start)
+    decays, parts = _flat(start)
+    decays[:] = 0
+    for matrix in parts.weights:
+        matrix[:] = decay
+    momentum, variance = np.zeros_like(values), np.zeros_like(values)
+    inputs, targets = inputs.astype(np.float32), targets.astype(np.float32)
+    jitter = (rng.standard_normal((_NOISE_ROWS, inputs.shape[1])) * noise).astype(np.float32)
+    chances, step = np.ones(len(inputs)), 0
     for number in range(rounds):
-        rows = np.flatnonzero(rng.random(len(inputs)) < chances)
-        rows = np.resize(rows, max(len(rows), _LEAST_ROUND))
-        jitter = noise * rng.standard_normal((len(rows), inputs.shape[1]), dtype=np.float32)
-        learner.partial_fit(
-            inputs[rows] + jitter,
-            falls[rows],
-            sample_weight=weights[rows] / chances[rows],
-            classes=[False, True],
-        )
-        network = FloatNetwork(
-            [matrix.T.copy() for matrix in learner.coefs_], [b.copy() for b in learner.intercepts_]
-        )
-        if number % 4 == 0 and len(inputs) > _LEAST_ROUND:
-            errors = np.abs(expit(network.scores(inputs)) - falls)
-            chances = (200 * errors).clip(_EASY_SHARE, 1)
-        if number >= rounds // 2:
-            kept.append(network)
-    return FloatNetwork(_mean([n.weights for n in kept]), _mean([n.biases for n in kept]))
+        odds = weights * chances
+        batches = rng.choice(len(inputs), (_STEPS, _BATCH), p=odds / odds.sum())
+        shares = (odds.sum() / weights.sum() / _BATCH / chances).astype(np.float32)
+        for rows in batches:
+            batch = inputs[rows] + jitter[rng.integers(_NOISE_ROWS - _BATCH) :][:_BATCH]
+            _backpropagate(network, batch, targets[rows], shares[rows], gradients)
+            step += 1
+            momentum += 0.1 * (gradient - momentum)
+            variance += 0.01 * (gradient * gradient - variance)
+            rate = learning_rate * min(step / _WARM_UP, 1) * (1 - step / (rounds * _STEPS))
+            values -= rate * (momentum / (np.sqrt(variance / (1 - 0.99**step)) + 1e-8))
+            values -= rate * decays * values
+        if number % 3 == 0:
+            chances = (50 * np.abs(expit(network.scores(inputs)) - targets)).clip(_EASY_SHARE, 1)
+    return network
+
+
+def _backpropagate(
+    network: FloatNetwork,
+    inputs: np.ndarray,
+    targets: np.ndarray,
+    shares: np.ndarray,
+    gradients: FloatNetwork,
+) -> None:
+    outputs = network.outputs(inputs)
+    errors = ((expit(outputs[-1][:, 0]) - targets) * shares)[:, None]
+    for layer in reversed(range(len(outputs))):
+        taken = np.maximum(outputs[layer - 1], 0) if layer else inputs
+        np.matmul(errors.T, taken, out=gradients.weights[layer])
+        errors.sum(axis=0, out=gradients.biases[layer])
+        if layer:
+            errors = (errors @ network.weights[layer]) * (taken > 0)
+
+
+def _flat(network: FloatNetwork) -> tuple[np.ndarray, FloatNetwork]:
+    """A copy of all the parameters in one vector, and a network whose arrays are views of it."""
+    arrays = [*network.weights, *network.biases]
+    vector = np.concatenate([array.ravel() for array in arrays], dtype=np.float32)
+    pieces = np.split(vector, np.cumsum([array.size for array in arrays])[:-1])
+    views = [piece.reshape(array.shape) for piece, array in zip(pieces, arrays, strict=True)]
+    return vector, FloatNetwork(views[: len(network.weights)], views[len(network.weights) :])
+
+
+def dequantise(layers: Sequence[Layer], inputs: np.ndarray, scale: float) -> FloatNetwork:
+    """The inverse of `quantise`, with each hidden unit's outputs on `inputs` near 1 in size."""
+    weights, biases = [], []
+    scales = np.full(inputs.shape[1], scale)
+    for index, layer in enumerate(layers):
+        matrix = layer.weights * scales / 2**layer.shift
+        outputs = inputs @ matrix.T + layer.bias
+        last = index == len(layers) - 1
+        scales = np.full(1, 2.0**SCORE_FRACTION) if last else outputs.std(axis=0).clip(1)
+        weights.append(matrix / scales[:, None])
+        biases.append(layer.bias / scales)
+        inputs = np.maximum(outputs, 0) / scales
+    return FloatNetwork(weights, biases)
 
 
 def quantise(network: FloatNetwork, inputs: np.ndarray, scale: float) -> dict[str, np.ndarray]:
@@ -108,10 +154,6 @@ def quantise(network: FloatNetwork, inputs: np.ndarray, scale: float) -> dict[st
         parameters[f"bias{index}"] = _rounded(bias * scales, LIMIT)
         shifts.append(shift)
     return parameters | {"shifts": np.array(shifts)}
-
-
-def _mean(networks: Sequence[Sequence[np.ndarray]]) -> list[np.ndarray]:
-    return [np.array(layer, np.float64).mean(axis=0) for layer in zip(*networks, strict=True)]
 
 
 def _rounded(values: np.ndarray, limit: int) -> np.ndarray:

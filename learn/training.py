@@ -71,6 +71,7 @@ def prepare(
 ) -> list[Any]:
     """What the method needs of each recording, whichever fold that will be in."""
     check_seed(seed)
+    method.check_dataset(dataset)
     trials = dataset.trials
     jobs = max(1, min(cpu_count(), len(trials) // _WORTH_A_PROCESS))
     batches = Parallel(1 if isinstance(method, ResumableMethod) else jobs, return_as="generator")(
@@ -108,8 +109,14 @@ def fit(
             model = method.fit([prepared[row] for row in rows], seed, progress, checkpoint)
         else:
             model = method.fit([prepared[row] for row in rows], seed)
-    record = {
-        "dataset": dataset.name,
+    record = record_of(dataset.name, trials, seed) | {"settings": asdict(method)}
+    return replace(model, training=record | model.training)
+
+
+def record_of(name: str, trials: Sequence[Trial], seed: int) -> dict[str, Any]:
+    """What a model file says of the recordings that it was trained on."""
+    return {
+        "dataset": name,
         "wearers": sorted({trial.wearer for trial in trials}),
         "recordings": len(trials),
         "falls": sum(trial.is_fall for trial in trials),
@@ -117,7 +124,5 @@ def fit(
             *(digest(trial.samples.tobytes(), str(trial.impact_s)) for trial in trials)
         ),
         "seed": seed,
-        "settings": asdict(method),
         "fallcore": version("fallcore"),
     }
-    return replace(model, training=record | model.training)

@@ -26,6 +26,13 @@ def train(
         Path, typer.Option("--output", "-o", metavar="FILE", help="The model file to write.")
     ],
     method_name: Annotated[str, typer.Option("--method", help=METHOD_HELP)] = "default",
+    start_from: Annotated[
+        str | None,
+        typer.Option(
+            metavar="MODEL",
+            help="Adapt this model, such as default, to a few recordings. They need no falls.",
+        ),
+    ] = None,
     seed: SeedOption = 0,
     wearers: WearersOption = None,
     without: WithoutOption = None,
@@ -47,12 +54,18 @@ def train(
     """Train a model on every recording of one or more data sets."""
     from ...base.errors import printable
     from ...data import ReadOptions
-    from ...golden.model import save_model
+    from ...golden.model import load_model, save_model
     from ...learn import training
+    from ...learn.adaptation import adapt, check_adaptable
     from ...learn.methods import parse_method
     from ...learn.methods.base import ResumableMethod
 
     method = parse_method(method_name)
+    start = load_model(start_from) if start_from is not None else None
+    if start:
+        if method != parse_method("default"):
+            raise InputError("--start-from keeps that model's method and settings; drop --method")
+        check_adaptable(start)
     training.check_seed(seed)
     method.check_ready()
     check_writable(output)
@@ -75,7 +88,10 @@ def train(
     dataset = read_dataset(paths, options, wearers, without)
     check_writable(output, *[state] * resumable)  # Only now are all the inputs known.
     with progress("training") as report:
-        model = training.train(dataset, method, seed=seed, progress=report, checkpoint=state)
+        if start:
+            model = adapt(dataset, start, seed=seed, progress=report)
+        else:
+            model = training.train(dataset, method, seed=seed, progress=report, checkpoint=state)
     save_model(model, output)
     if resumable and not checkpoint:
         state.unlink(missing_ok=True)
@@ -88,7 +104,7 @@ def train(
                 "method": model.method,
                 "features": model.classifier.features,
                 "parameter_bytes": size,
-                "training": record,
+                "training": {key: value for key, value in record.items() if key != "rehearsal"},
                 "skipped": dataset.skipped,
             }
         )

@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from ...base.errors import InputError
-from ...data import Trial
+from ...data import Dataset, Trial
 from ...golden.events import FALL, EventRule
 from ...golden.methods import Classifier
 from ...golden.model import Model
@@ -44,6 +44,10 @@ class Method(ABC):
     def check_ready(self) -> None:  # noqa: B027 - most methods need nothing.
         """Raise now, before a data set is read, if something that `fit` needs is not installed."""
 
+    def check_dataset(self, dataset: Dataset) -> None:
+        """Refuse recordings that cannot teach a detector, or warn of too few."""
+        require_daily_activity(dataset)
+
     def require(self, **ranges: tuple[float, float]) -> None:
         """Check settings against their limits, for `__post_init__`."""
         for key, (low, high) in ranges.items():
@@ -64,6 +68,14 @@ class ResumableMethod(Method):
         checkpoint: Path | None = None,
     ) -> Model:
         """Carries on from `checkpoint` if it exists, to the model that one run would give."""
+
+
+def require_daily_activity(dataset: Dataset) -> None:
+    if all(trial.is_fall for trial in dataset):
+        raise InputError(
+            f"{dataset.name}: every recording is a fall, so nothing shows what is no fall; "
+            "add recordings of daily activity, such as walking, sitting and lying down"
+        )
 
 
 def fall_model(classifier: Classifier, windowing: Windowing | None) -> Model:

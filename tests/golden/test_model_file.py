@@ -7,6 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fallcore.base.errors import InputError
+from fallcore.data import synthetic_wearer
+from fallcore.golden.detector import Detector
 from fallcore.golden.document import MAX_BYTES
 from fallcore.golden.events import EventRule
 from fallcore.golden.features import integer_features
@@ -50,6 +52,15 @@ def test_version_1_files_open_and_give_the_scores_they_always_gave(method, score
     model = load_model(VERSION_1 / f"{method}.json")
     assert model.method == method
     assert model.classifier.scores(toppling()).tolist() == [score]
+
+
+def test_the_first_shipped_default_gives_the_events_it_always_gave():
+    detector = Detector(load_model(VERSION_1 / "default-shipped.json").with_threshold(-14))
+    assert [detector.events(synthetic_wearer(seed).samples) for seed in range(3)] == [
+        [("fall", 703, 708, -2884)],
+        [("fall", 696, 759, 2559)],
+        [("fall", 312, 375, -3385), ("fall", 713, 776, 2451)],
+    ]
 
 
 def test_a_version_1_file_opens_whole():

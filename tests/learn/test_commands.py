@@ -17,8 +17,18 @@ def test_a_model_from_train_serves_evaluate_and_detect(folder, tmp_path, capsys)
     assert len(found.json["recordings"][0]["events"]) == 1
 
 
+def test_an_adapted_model_serves_evaluate_and_can_be_adapted_again(folder, tmp_path, capsys):
+    first, second = tmp_path / "first.json", tmp_path / "second.json"
+    for start, output in (("default", first), (first, second)):
+        command = ("train", folder, "--wearers", "SA01", "--start-from", start, "-o", output)
+        result = run(capsys, *command, "--json")
+        assert "started_from" in result.json["training"] and "too few" not in result.err
+    scored = run(capsys, "evaluate", folder, "--model", second, "--json")
+    assert (scored.json["sensitivity"], scored.json["specificity"]) == (1, 1)
+
+
 def test_cross_validation_repeats_exactly(folder, capsys):
-    command = ("evaluate", folder, "--method", "default,copies=2,rounds=6", "--folds", 2, "--json")
+    command = ("evaluate", folder, "--method", "default,copies=2,rounds=2", "--folds", 2, "--json")
     first = run(capsys, *command)
     assert len(first.json["folds"]) == 2 and first.out == run(capsys, *command).out
 
@@ -64,6 +74,8 @@ def test_a_users_set_of_daily_activities_with_odd_names(folder, tmp_path, capsys
         (["train", "-o", "."], "it is a folder"),
         (["train", "-o", "m.json", "--seed", "-1"], "--seed must be"),
         (["train", "-o", "m.json", "--method", "svm"], "unknown method"),
+        (["train", "-o", "m.json", "--start-from", "rvfl"], "only a model of the method default"),
+        (["train", "-o", "m.json", "--start-from", "default", "--method", "arbf"], "drop --method"),
     ],
 )
 def test_a_mistake_gets_one_line_and_status_2(arguments, cause, folder, capsys):

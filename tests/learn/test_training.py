@@ -7,7 +7,8 @@ import pytest
 from fallcore.base.errors import InputError
 from fallcore.golden.features import integer_features
 from fallcore.golden.formats import FORMATS
-from fallcore.golden.methods import METHODS, posture
+from fallcore.golden.methods import METHODS
+from fallcore.golden.methods.default import catalogue
 from fallcore.golden.methods.fractal_lda import COLUMNS
 from fallcore.golden.model import load_model, save_model
 from fallcore.golden.windower import Windowing, recording_windows
@@ -18,9 +19,16 @@ from fallcore.learn.folds import wearer_folds
 from fallcore.learn.methods.threshold import ThresholdMethod
 from fallcore.learn.training import fit, prepare
 
-QUICK = "default,copies=4,rounds=12"
+QUICK = "default,copies=4,rounds=3"
 PERFECT_SENSOR = Augmentation(
-    pace=1, vigour=(1, 1), rates_hz=(200, 200), ranges_g=(16,), gain=0, offset_g=0, noise_g=0
+    pace=(1, 1),
+    cut_shares=(0, 0),
+    vigour=(1, 1),
+    rates_hz=(200, 200),
+    ranges_g=(16,),
+    gain=0,
+    offset_g=0,
+    noise_g=0,
 )
 
 
@@ -47,9 +55,10 @@ def test_rounding_the_network_to_8_bits_keeps_its_scores(dataset):
     method = parse_method(QUICK)
     prepared = prepare(dataset, method)
     samples = np.concatenate([trial.samples for trial in dataset.trials])
-    words = integer_features(recording_windows(samples, method.windowing).samples)
-    real = method.fit_float(training_set(prepared), 0).scores(posture.derived_features(words))
-    integer = fit(dataset, method, prepared).classifier.scores(words) / 256
+    windows = recording_windows(samples, method.windowing).samples
+    words = integer_features(windows)
+    real = method.fit_float(prepared, 0).scores(catalogue(words, windows))
+    integer = fit(dataset, method, prepared).classifier.scores(words, windows) / 256
     assert np.ptp(real) > 5 and np.abs(integer - real).max() < 0.2
 
 
@@ -97,6 +106,18 @@ def test_a_set_with_no_falls_cannot_train(name, dataset):
         train(daily, parse_method(name))
 
 
+@pytest.mark.parametrize("name", [QUICK, "threshold"])
+def test_a_set_with_no_daily_activity_cannot_train(name, dataset):
+    falls = replace(dataset, trials=tuple(t for t in dataset.trials if t.is_fall))
+    with pytest.raises(InputError, match="add recordings of daily activity"):
+        train(falls, parse_method(name))
+
+
+def test_too_few_recordings_for_default_get_a_warning_with_the_cure(dataset, caplog):
+    train(dataset, parse_method(QUICK))
+    assert "8 falls and 0.0 hours" in caplog.text and "--start-from default" in caplog.text
+
+
 def test_every_method_can_be_trained():
     assert [parse_method(name).name for name in METHODS] == list(METHODS)
 
@@ -126,14 +147,14 @@ def test_augmented_windows_stay_centred_on_the_fall(dataset):
 
 
 def test_a_narrow_sensor_clips_each_axis():
-    samples = np.tile([[0, 0, 4000]], (400, 1))
+    samples = np.tile(np.int16([0, 0, 4000]), (2 * REACH, 1))
     rng = np.random.default_rng(0)
-    assert sizes(PERFECT_SENSOR(samples, rng)[0]) == pytest.approx(4000 / 256, abs=0.01)
-    assert np.abs(replace(PERFECT_SENSOR, ranges_g=(8,))(samples, rng)[0]).max() == 8 * 256
+    assert sizes(PERFECT_SENSOR(samples, REACH, rng)) == pytest.approx(4000 / 256, abs=0.01)
+    assert np.abs(replace(PERFECT_SENSOR, ranges_g=(8,))(samples, REACH, rng)).max() == 8 * 256
 
 
-def test_reclining_turns_the_wearer_and_adds_no_force():
-    upright = np.tile(np.int16([0, 0, 256]), (2 * REACH, 1))
-    excerpt = Augmentation(recline=True).excerpt(upright, REACH, np.random.default_rng(0))
-    assert sizes(excerpt) == pytest.approx(1)
-    assert excerpt[0, 2] == pytest.approx(256) and excerpt[-1, 2] < 256 * np.cos(np.pi / 4)
+def test_vigour_scales_the_movement_and_leaves_gravity():
+    samples = np.tile(np.int16([0, 0, 256]), (2 * REACH, 1))
+    samples[REACH, 2] = 512
+    copy = sizes(replace(PERFECT_SENSOR, vigour=(2, 2))(samples, REACH, np.random.default_rng(0)))
+    assert (copy[0], copy[REACH]) == pytest.approx((1, 3), abs=0.01)
