@@ -14,8 +14,8 @@ from fallcore.learn.network import dequantise
 MODEL = load_model()
 
 
-def only(dataset, is_fall, **changes):
-    trials = tuple(replace(t, **changes) for t in dataset.trials if t.is_fall == is_fall)
+def only(dataset, falls, **changes):
+    trials = tuple(replace(t, **changes) for t in dataset.trials if t.is_fall == falls)
     return replace(dataset, trials=trials)
 
 
