@@ -2,7 +2,8 @@
 
     python benchmarks/long_recording.py [--days 1 10] [--form plain] [--pipe]
 
-A day is 8.64 million rows and about 350 MB, written to the temporary folder unless it is piped.
+A day is 8.64 million rows and about 350 MB of text, or 37 MB as .cwa. It is written to the
+temporary folder unless it is piped.
 """
 
 import argparse
@@ -21,21 +22,36 @@ import numpy as np
 from fallcore.data import synthetic_wearer
 from fallcore.golden.formats import COUNTS_PER_G, SENSOR_RATE_HZ
 
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+from support import loggers
+
 RATE_HZ = 100
 FORMS = {
     "plain": "Unix time and m/s², with no flaws",
     "dates": "ISO dates, semicolons and decimal commas",
     "flawed": "as plain, with an unreadable row and a blank line in every minute",
+    "cwa": "an Axivity file, whose sensor runs 1% slow",
 }
+
+
+def minute_of_g(fall: bool) -> np.ndarray:
+    samples = synthetic_wearer(0, fall=fall).samples[:: SENSOR_RATE_HZ // RATE_HZ]
+    samples = np.pad(samples, ((0, 60 * RATE_HZ - len(samples)), (0, 0)), "edge")
+    return samples / COUNTS_PER_G + np.random.default_rng(0).normal(0, 0.002, samples.shape)
+
+
+def cwa(minutes: int) -> Iterator[bytes]:
+    payloads = [loggers.cwa_payloads(minute_of_g(fall)) for fall in (False, True)]
+    yield loggers.cwa_header()
+    for first in range(0, minutes, 60):
+        hour = np.vstack([payloads[minute == 30] for minute in range(min(60, minutes - first))])
+        yield loggers.cwa_sectors(hour, rate=0.99 * RATE_HZ, first=first * len(payloads[0]))
 
 
 def minute_template(fall: bool, form: str) -> bytes:
     """A minute of rows, with @ for its date, or A to F for each ten seconds of Unix time."""
-    samples = synthetic_wearer(0, fall=fall).samples[:: SENSOR_RATE_HZ // RATE_HZ]
-    samples = np.pad(samples, ((0, 60 * RATE_HZ - len(samples)), (0, 0)), "edge")
-    noise = np.random.default_rng(0).normal(0, 0.02, samples.shape)
     rows = []
-    for row, (x, y, z) in enumerate(samples * 9.80665 / COUNTS_PER_G + noise):
+    for row, (x, y, z) in enumerate(minute_of_g(fall) * 9.80665):
         tens, seconds = divmod(row / RATE_HZ, 10)
         stamp = (f"@{tens:.0f}" if form == "dates" else "ABCDEF"[int(tens)]) + f"{seconds:.3f}"
         rows.append(f"{stamp},{x:.5f},{y:.5f},{z:.5f}\n")
@@ -47,6 +63,9 @@ def minute_template(fall: bool, form: str) -> bytes:
 
 def recording(minutes: int, form: str) -> Iterator[bytes]:
     """The wearer repeats a minute of walking and sitting, and falls once an hour."""
+    if form == "cwa":
+        yield from cwa(minutes)
+        return
     templates = [minute_template(fall, form) for fall in (False, True)]
     start = datetime.datetime(2025, 1, 1, tzinfo=datetime.UTC)
     yield b"time;x;y;z\n" if form == "dates" else b"time,x,y,z\n"

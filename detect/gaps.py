@@ -62,6 +62,8 @@ def find_events(
                 time_s = round(float(stretch.time_s(seconds(model, event.tick))), 6)
                 if time_s >= quiet_until.get(event.kind, -math.inf):
                     latest[event.kind] = time_s
+                    if trace:
+                        trace.add_event(time_s)
                     raised_s = start_s + last_sample(model, event.decided) / SENSOR_RATE_HZ
                     score = event.score / 2**SCORE_FRACTION
                     outcome = "unknown" if event.kind == FALL else None

@@ -1,5 +1,7 @@
 """What a plot needs of a recording, gathered as it streams by, in constant memory."""
 
+from collections import deque
+
 import numpy as np
 
 from ..golden.detector import Step
@@ -8,6 +10,11 @@ from ..golden.formats import COUNTS_PER_G, FORMATS, SENSOR_RATE_HZ
 
 DIMENSIONS = tuple(name for name in FORMATS.names if name.startswith("fd"))
 _BINS = 8192
+BEFORE_S, AFTER_S = 4, 8
+"""What a close-up shows, around its event."""
+MOST_CLOSE_UPS = 2000
+_REMEMBERED_S = 3600
+"""An engine reports an event well before it has drawn this much more."""
 
 
 class Envelope:
@@ -47,19 +54,45 @@ class Envelope:
 
 
 class Trace:
-    """The signal (x, y, z and magnitude, in g), the fractal dimensions and the score."""
+    """The signal (x, y, z and magnitude, in g), the fractal dimensions and the score.
+
+    `close_ups` has, by each event's time, the times and the counts of the samples around it.
+    """
 
     def __init__(self) -> None:
         self.signal = Envelope(4)
         self.dimensions = Envelope(len(DIMENSIONS))
         self.scores = Envelope(1)
         self.warnings = Envelope(1)
+        self.close_ups: dict[float, list[tuple[np.ndarray, np.ndarray]]] = {}
+        self._recent: deque[tuple[float, np.ndarray]] = deque()
+        self._unfinished: list[float] = []
 
     def add_samples(self, start_s: float, samples: np.ndarray) -> None:
         values = np.empty((4, len(samples)), dtype=np.float32)
         values[:3] = samples.T[:3] / np.float32(COUNTS_PER_G)
         values[3] = np.linalg.norm(values[:3], axis=0)
         self.signal.add(start_s + np.arange(len(samples)) / SENSOR_RATE_HZ, values.T)
+        self._recent.append((start_s, samples))
+        while len(self._recent) > 1 and self._recent[1][0] < start_s - _REMEMBERED_S:
+            self._recent.popleft()
+        self._unfinished = [time_s for time_s in self._unfinished if time_s + AFTER_S > start_s]
+        for time_s in self._unfinished:
+            self._keep(time_s, start_s, samples)
+
+    def add_event(self, time_s: float) -> None:
+        if time_s not in self.close_ups and len(self.close_ups) < MOST_CLOSE_UPS:
+            self.close_ups[time_s] = []
+            self._unfinished.append(time_s)
+            for start_s, samples in self._recent:
+                self._keep(time_s, start_s, samples)
+
+    def _keep(self, time_s: float, start_s: float, samples: np.ndarray) -> None:
+        edges = (np.array([-BEFORE_S, AFTER_S]) + time_s - start_s) * SENSOR_RATE_HZ
+        first, end = edges.round().clip(0, len(samples)).astype(int)
+        if first < end:
+            times_s = start_s + np.arange(first, end) / SENSOR_RATE_HZ
+            self.close_ups[time_s].append((times_s, samples[first:end, :3].copy()))
 
     def add_step(self, times_s: np.ndarray, step: Step) -> None:
         """Take an engine's decisions. A second column of scores is for pre-falls."""

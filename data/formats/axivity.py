@@ -14,7 +14,7 @@ from .base import Format, Signal
 from .logger import Blocks, LoggerSignal, decode, refuse_gyroscope
 
 _HEADER, _SECTOR = 1024, 512
-_SECTORS = 1024
+_SECTORS = 512
 """In each piece."""
 _FIELDS = {
     "tag": ("S2", 0),

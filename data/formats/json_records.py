@@ -24,7 +24,7 @@ LARGEST = 1 << 25
 DEEPEST = 32
 _LONGEST_VECTOR = 32
 _MOST_CELLS = 40_000_000
-_START = re.compile(r'\s*(\{\s*"|\[\s*[\[{])')
+_START = re.compile(r'\s*(\{\s*"|\[\s*(\{|\[[^\]]*[,\[]))')
 _ONE_LINE = str.maketrans('\t\r\n"', "    ")
 
 _Path = tuple[str | int, ...]
@@ -42,9 +42,19 @@ def _head_lines(source: Source) -> list[str]:
 def _recognises(source: Source) -> bool:
     """Lines of one sample each and no lists are left to the text format, which is faster."""
     lines = _head_lines(source)
-    if len(lines) > 2 and not any("[" in line for line in lines) and _parsed(lines[1]):
+    if _is_by_line(lines) and not any("[" in line for line in lines):
         return not find_labels(lines[:-1][-60:])
     return bool(lines)
+
+
+def _is_by_line(lines: list[str]) -> bool:
+    """Whether each line is a document of its own. A logger may have cut the first one short."""
+    parsed = [_parsed(line) for line in lines[:9]]
+    if len(lines) < 3 or sum(map(bool, parsed)) < 2:
+        return False
+    return bool(parsed[0]) or not any(
+        line.rstrip().endswith((",", "[", "{")) for line in lines[1:9]
+    )
 
 
 def _parsed(line: str) -> Any:
@@ -55,8 +65,7 @@ def _parsed(line: str) -> Any:
 
 
 def _read(source: Source, name: str, options: ReadOptions) -> Signal:
-    lines = _head_lines(source)
-    by_line = len(lines) > 2 and bool(_parsed(lines[0]) and _parsed(lines[1]))
+    by_line = _is_by_line(_head_lines(source))
     rows = _line_rows(source.text()) if by_line else iter(_document_rows(source.text()))
     head = list(islice(rows, LAYOUT_ROWS))
     paths = list(dict.fromkeys(path for row in head for path in row))

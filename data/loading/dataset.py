@@ -184,6 +184,7 @@ def _labels_nearby(root: Path, closing: ExitStack) -> list[File]:
 def _seconds(impact: float | datetime, entry: Entry, recording: Recording) -> float:
     """A labelled impact, in seconds from the first sample."""
     if not isinstance(impact, datetime):
+        _refuse_serial_date(impact, entry, recording)
         if impact > recording.duration_s:
             raise InputError(
                 f"{entry.file}: its impact_s, {impact:g}, is past its end at "
@@ -204,6 +205,19 @@ def _seconds(impact: float | datetime, entry: Entry, recording: Recording) -> fl
             f"{calendar.start:%Y-%m-%d %H:%M:%S} and lasts {recording.duration_s:,.0f} s"
         )
     return time_s
+
+
+def _refuse_serial_date(number: float, entry: Entry, recording: Recording) -> None:
+    """A spreadsheet keeps a date as days since 1899, which would pass for seconds into a week."""
+    if recording.calendar:
+        start_s = (
+            recording.calendar.start.replace(tzinfo=None) - datetime(1899, 12, 30)
+        ).total_seconds()
+        if 0 <= number * 86400 - start_s <= recording.duration_s:
+            raise InputError(
+                f"{entry.file}: its impact_s, {number:g}, may be a spreadsheet's number for a "
+                "date; write it as a date, such as 2024-03-25 10:00:07"
+            )
 
 
 def _trial(set_name: str, entry: Entry, recording: Recording, warnings: list[str]) -> Trial:

@@ -39,8 +39,8 @@ _HEADINGS = {
 }
 _YES = re.compile(r"1([.,]0*)?|y|yes|true|fall|falls")
 _NO = re.compile(r"0([.,]0*)?|n|no|false|adl|daily|normal|(no|non|not|nota)[ _-]?fall")
-_DATE = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:\.\d+)?(?:Z|[-+]\d\d:?\d\d)?")
-_UNKNOWN = ("", "-", "na", "n/a", "nan", "none", "null")
+_DATE = re.compile(r"\d{4}[-/]\d\d[-/]\d\d[T ]\d\d:\d\d:\d\d(?:\.\d+)?(?:Z|[-+]\d\d:?\d\d)?")
+_UNKNOWN = ("", "-", "na", "n/a", "nan", "none", "null", "#n/a")
 
 
 def read_labels_file(
@@ -54,7 +54,10 @@ def read_labels_file(
     finder = _Finder(labels, files)
     entries: dict[File, Entry] = {}
     faults, spoilt = [], set()
+    spellings: dict[tuple[str, str], str] = {}
     for line, row in rows:
+        for key in row.keys() & {"wearer", "activity"}:  # P1 and p1 must not part between folds.
+            row[key] = spellings.setdefault((key, row[key].casefold()), row[key])
         file = None
         try:
             file = finder.find(row.get("file", ""))
@@ -173,7 +176,7 @@ def _number(cell: str, key: str) -> float:
 def _impacts(cell: str) -> tuple[float | datetime, ...]:
     """Seconds or dates, separated by semicolons, bars, spaces or a comma and a space."""
     try:
-        dates = [datetime.fromisoformat(date) for date in _DATE.findall(cell)]
+        dates = [datetime.fromisoformat(date.replace("/", "-")) for date in _DATE.findall(cell)]
     except ValueError:
         raise InputError(f"impact_s holds an impossible date, in '{cell}'") from None
     rest = re.sub(r"(?i)(?<=\d) (?=s|sec)", "", _DATE.sub(" ", cell))
@@ -181,6 +184,10 @@ def _impacts(cell: str) -> tuple[float | datetime, ...]:
         raise InputError(
             f"impact_s '{cell}' may be one number or several; write it without spaces, or "
             "separate them by semicolons"
+        )
+    if ":" in rest:
+        raise InputError(
+            f"impact_s must be seconds, or a date such as 2024-03-25 10:00:07, not '{cell}'"
         )
     parts = [part for part in re.split(r",?\s+,?|[;|]", rest) if part]
     return (*dates, *(_number(part, "impact_s") for part in parts))
@@ -203,7 +210,7 @@ def _entry(row: dict[str, str], file: File, top: PurePosixPath, options: ReadOpt
         activity=row.get("activity", "fall" if is_fall else "daily"),
         wearer=row.get("wearer", ""),
         age_group=age_group(_number(age, "age"))
-        if re.fullmatch(r"[0-9]{1,3}([.,][0-9]*)?", age)
+        if re.fullmatch(r"[0-9]{1,3}([.,][0-9]*)?(e\+?0?[0-2])?", age)
         else age,
         impacts=impacts if is_fall else (),
         options=replace(

@@ -34,12 +34,14 @@ def with_header(dialect: Dialect, lines: list[str], columns: list[list[str]]) ->
             return replace(dialect, skip=first, banner=tuple(lines[:first]))
         header = fits[-1]
     names, skip = _names(lines[header], dialect), header + 1
-    units = _names(lines[skip], dialect) if skip < first else []
-    if len(units) >= 3 and any(map(is_unit, units)) and not any(map(is_value, units)):
-        units = [unit if is_unit(unit) else "" for unit in units] + [""] * len(names)
-        pairs = zip(names, units, strict=False)
-        names = [f"{name} ({unit.strip('()[]')})" if unit else name for name, unit in pairs]
-        skip += 1
+    for below in range(skip, min(skip + 3, first)):  # Shimmer has another row before its units.
+        units = _names(lines[below], dialect)
+        if len(units) >= 3 and any(map(is_unit, units)) and not any(map(is_value, units)):
+            units = [unit if is_unit(unit) else "" for unit in units] + [""] * len(names)
+            pairs = zip(names, units, strict=False)
+            names = [f"{name} ({unit.strip('()[]')})" if unit else name for name, unit in pairs]
+            skip = below + 1
+            break
     banner = lines[:header]
     if skip < first and banner_rate(lines[skip:first]):  # A rate may stand under the header too.
         banner, skip = banner + lines[skip:first], first

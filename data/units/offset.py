@@ -26,7 +26,7 @@ def check_offset(
     if values.min() < 0:
         return []
     _refuse_wrapped(values, title)
-    if not _is_off_centre(slow):
+    if not _is_off_centre(values, slow):
         return []
     cause = f"{title} are never negative, like counts with an offset, which --units cannot cure"
     doubt = f"{cause}; give their reading at 0 g with --offset (0 if there is none)"
@@ -47,7 +47,7 @@ def check_offset(
         )
     raise InputError(
         f"{cause}; take the counts in one g and the reading at 0 g from the sensor's data sheet, "
-        "and give them with --units and --offset (0 if there is none)"
+        "and give them with --units and --offset (0 if there is none; an activPAL3 has 64 and 128)"
     )
 
 
@@ -67,10 +67,11 @@ def _refuse_wrapped(values: np.ndarray, title: str) -> None:
         )
 
 
-def _is_off_centre(slow: SlowPart) -> bool:
+def _is_off_centre(values: np.ndarray, slow: SlowPart) -> bool:
     """Whether the three axes stay alike in size, and so the reading hardly seems to turn."""
     shares = slow.points.min(axis=1) / (slow.points.max(axis=1) + 1e-12)
-    return bool(np.median(shares) > 0.25) and slow.turn_degrees < 60 and not slow.wanders
+    spread = np.median(np.abs(np.linalg.norm(values, axis=1) / slow.size - 1))  # Wide in epochs.
+    return bool(np.median(shares) > 0.25 and spread < 0.15) and slow.turn_degrees < 60
 
 
 def _fit(points: np.ndarray) -> tuple[np.ndarray, float] | None:

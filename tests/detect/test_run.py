@@ -33,6 +33,20 @@ def test_events_after_a_gap_keep_the_files_time(capsys, path):
     assert second.time_s == pytest.approx(first.time_s + 600)
 
 
+def test_an_array_may_have_any_rate_and_unit():
+    si = WEARER.samples[::4] * 9.80665 / 256
+    timed = np.column_stack([np.arange(len(si)) / 50, si])
+    counts = WEARER.samples[::2].astype(int) * 4 + 8192
+    for array, options in [
+        (si, ReadOptions(rate=50)),
+        (timed, None),
+        (counts, ReadOptions(rate=100, units="1024", offset=8192)),
+    ]:
+        found = detect(array, engine="golden", options=options)
+        assert [fall.time_s for fall in found.falls] == [pytest.approx(WEARER.impact_s, abs=0.1)]
+        assert ("unit is m/s²" in found.as_json()["guesses"][0]) == (array is not counts)
+
+
 def test_the_threshold_moves():
     assert not detect(WEARER.samples, engine="golden", threshold=1000).events
 
@@ -51,11 +65,11 @@ def test_the_engine_that_ran_is_the_one_named(capsys, path, tmp_path, model, ask
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: detect(WEARER.samples / 256), "whole 16-bit counts"),
+        (lambda: detect(WEARER.samples / 256, engine="golden"), "rate is unknown"),
         (lambda: detect(np.full((9, 3), 40_000)), "whole 16-bit counts"),
         (lambda: detect(WEARER.samples.T), "shaped"),
         (lambda: detect(WEARER.samples, "pre-impact", "golden"), "needs a gyroscope"),
-        (lambda: detect(WEARER.samples, options=ReadOptions(rate=50)), "how to read a file"),
+        (lambda: detect(WEARER.samples, options=ReadOptions(rate=50)), "--units 256"),
     ],
 )
 def test_samples_that_are_not_the_sensor_stream_are_refused(call, message):

@@ -113,6 +113,7 @@ FILES = {
     "JSON, rows and a rate": lambda: json.dumps({"sample_rate": 50, "data": XYZ.tolist()}),
     "JSON, packets": lambda: json.dumps({"Meas": {"IMU": PACKETS, "Temp": [{"c": 2}] * 9}}),
     "JSON, keyed": lambda: json.dumps({f"-k{n}": record for n, record in enumerate(RECORDS)}),
+    "no JSON, but a printed array": lambda: np.array2string(TABLE, threshold=9999),
     "JSON Lines, packets": lambda: lines(PACKETS),
     "JSON Lines, vectors": lambda: lines({"t": t, "acc": xyz} for t, *xyz in TABLE.tolist()),
     "JSON Lines, a list for each axis": lambda: lines(
@@ -161,6 +162,14 @@ def test_one_of_several_variables_is_chosen_by_the_user(tmp_path):
     with pytest.raises(InputError, match=r"'first', 'second'.*--sheet"):
         read(tmp_path, content)
     assert_is_the_motion(read(tmp_path, content, sheet="second"))
+
+
+def test_a_broken_json_line_costs_only_its_own_samples(tmp_path):
+    content = lines(PACKETS).splitlines()
+    content[1] = content[1][:50]
+    recording = read(tmp_path, content)
+    assert recording.duration_s == pytest.approx(10, abs=0.001)
+    assert recording.warnings == ("skipped 1 row that could not be read (sample 5)",)
 
 
 class Trap:

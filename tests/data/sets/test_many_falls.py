@@ -27,7 +27,7 @@ def labelled(folder, *rows):
 @pytest.mark.parametrize(
     "rows",
     [
-        ["week.cwa,yes,p1,16", "week.cwa,yes,p1,6", "WEEK,yes,,26 s"],
+        ["week.cwa,yes,p1,16", "week.cwa,yes,P1,6", "WEEK,yes,,26 s"],
         ["week.cwa,yes,p1,6; 16;26"],
         ["week.cwa,3,p1,6.0 16.0 26.0"],
         ['week.cwa,yes,p1,"6,0, 16,0, 26"'],
@@ -46,6 +46,8 @@ def test_a_recording_has_a_row_for_each_fall_or_a_list_of_them(rows, folder):
     [
         ("week.cwa,yes,p1,soon", "must be a number"),
         ("week.cwa,yes,p1,99", "past its end"),
+        ("week.cwa,yes,p1,45352.0001", "a spreadsheet's number for a date"),
+        ("week.cwa,yes,p1,01/03/2024 00:00:01", "a date such as"),
         ("week.cwa,yes,p3,16", "another wearer"),
         ("week.cwa,yes,p1,1 016", "one number or several"),
         ("week.cwa,yes,p1,2024-03-02 00:00:01", "outside it"),

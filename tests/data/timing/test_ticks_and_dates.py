@@ -38,7 +38,7 @@ def test_a_sketch_that_lags_behind_its_banner_keeps_its_stamps(tmp_path):
 
 
 def test_ticks_of_unknown_length_are_refused(tmp_path):
-    for head in ("timestamp (ticks),x,y,z", "time,x,y,z\nticks,g,g,g"):
+    for head in ("timestamp (ticks),x,y,z", "time,x,y,z\nRAW,CAL,CAL,CAL\nticks,g,g,g"):
         with pytest.raises(InputError, match=r"length of a tick is unknown.*--rate"):
             read(tmp_path, stamped(head, NUMBER * 65))
 
