@@ -112,7 +112,7 @@ def judge(split: Split, estimator: Any, seed: int) -> tuple[Percentages, float]:
 
 
 def rvfl_tables(dataset: Dataset, seed: int) -> None:
-    split = Split(dataset, [e for e, _ in prepare(dataset, RvflMethod(), seed)], seed)
+    split = Split(dataset, [e for e, _ in prepare(dataset, RvflMethod(frame="sensor"), seed)], seed)
     print(f"\n{dataset.name}: {len(split.falls):,} windows. Accuracy of one network (the paper's)")
     heading("Activation", *(f"{neurons} neurons" for neurons in NEURONS))
     for activation in ACTIVATIONS:
@@ -134,7 +134,7 @@ def rvfl_tables(dataset: Dataset, seed: int) -> None:
 
 
 def arbf_table(dataset: Dataset, seed: int) -> None:
-    method = ArbfMethod()
+    method = ArbfMethod(frame="sensor", clusters=16, width=2.0)
     split = Split(dataset, prepare(dataset, method, seed), seed)
     fitted = [
         (method.estimator(seed).fit(split.inputs[~tested], split.falls[~tested]), tested)

@@ -1,6 +1,7 @@
 /* The trigger, the Haar features and the two networks' vote, as in golden/methods/arbf.py. */
 #include "fc_coefficients.h"
 #include "fc_curve.h"
+#include "fc_frame.h"
 
 #define WIDTH METHOD_FEATURES_COUNT
 #define CENTRE (METHOD_LENGTH / 2)
@@ -18,7 +19,7 @@ static struct {
     int32_t sums[3];
     uint32_t taken;
     unsigned oldest, summed, wait;
-    bool heard, started;
+    bool primed, started;
 } state;
 
 /* ---- Features */
@@ -30,15 +31,27 @@ static const tick *at(unsigned place)
     return &state.ring[place < METHOD_LENGTH ? place : place - METHOD_LENGTH];
 }
 
+static fc_vector limited_tick(const void *unused, unsigned place)
+{
+    (void)unused;
+    const int16_t *axes = at(place)->axes;
+    return fc_frame_limited(axes[0], axes[1], axes[2]);
+}
+
 static void haar_features(int16_t features[WIDTH])
 {
     const unsigned span = 1 << METHOD_HAAR_BITS, missing = METHOD_POINTS * span - METHOD_LENGTH;
     for (int axis = 0; axis < 3; axis++) {
+        int16_t channel[METHOD_LENGTH];
+        if (MODEL_GRAVITY_FRAME)
+            fc_frame_channel(limited_tick, NULL, METHOD_LENGTH, axis, channel);
+        for (unsigned place = 0; !MODEL_GRAVITY_FRAME && place < METHOD_LENGTH; place++)
+            channel[place] = at(place)->axes[axis];
         for (unsigned k = 0; k < METHOD_POINTS; k++) {
             int32_t sum = 0;
             for (unsigned place = k * span; place < (k + 1) * span; place++)
-                sum += at(place < METHOD_LENGTH ? place : place - missing)->axes[axis];
-            int32_t move = (sum >> METHOD_HAAR_BITS) - at(0)->axes[axis];
+                sum += channel[place < METHOD_LENGTH ? place : place - missing];
+            int32_t move = (sum >> METHOD_HAAR_BITS) - channel[0];
             *features++ = (int16_t)fc_clamp(move, -METHOD_FEATURE_LIMIT, METHOD_FEATURE_LIMIT);
         }
     }
@@ -138,7 +151,7 @@ static int32_t score(void)
 
 void fc_listen_reset(void)
 {
-    state.heard = state.started = false;
+    state.primed = state.started = false;
     state.sums[0] = state.sums[1] = state.sums[2] = 0;
     state.taken = state.oldest = state.summed = 0;
     state.wait = METHOD_LENGTH - CENTRE - 1;
@@ -183,9 +196,9 @@ static unsigned strongest(unsigned last)
 
 bool fc_listen(const fc_sample reading[FC_SENSORS], fc_decision *out)
 {
-    for (int i = 0; !state.heard && i < METHOD_BLOCK / 2; i++)
+    for (int i = 0; !state.primed && i < METHOD_BLOCK / 2; i++)
         add(*reading);
-    state.heard = true;
+    state.primed = true;
     add(*reading);
     if (state.summed < METHOD_BLOCK)
         return false;

@@ -1,6 +1,7 @@
 /* The stack of RVFL networks, as in golden/methods/rvfl.py and hurst.py. */
 #include "fc_coefficients.h"
 #include "fc_curve.h"
+#include "fc_frame.h"
 #include "fc_tables.h"
 
 #define PER_AXIS (METHOD_FEATURES_COUNT / 3)
@@ -52,6 +53,12 @@ static int32_t hurst(const int16_t axis[FC_WINDOW])
     return total >> HURST_SLOPE_SHIFT;
 }
 
+static fc_vector limited_sample(const void *window, unsigned place)
+{
+    fc_sample sample = ((const fc_sample *)window)[place];
+    return fc_frame_limited(sample.x, sample.y, sample.z);
+}
+
 /* Once lifted above zero, an axis is its own magnitude, and the accelerator does its wavelets. */
 static void axis_features(const fc_sample *window, int which, fc_accelerator *accelerate,
                           int32_t features[PER_AXIS])
@@ -59,9 +66,12 @@ static void axis_features(const fc_sample *window, int which, fc_accelerator *ac
     fc_sample lifted[FC_WINDOW];
     int16_t axis[FC_WINDOW];
     int32_t words[FC_WORDS];
+    if (MODEL_GRAVITY_FRAME)
+        fc_frame_channel(limited_sample, window, FC_WINDOW, which, axis);
     for (int i = 0; i < FC_WINDOW; i++) {
-        int32_t value = which == 0 ? window[i].x : which == 1 ? window[i].y : window[i].z;
-        axis[i] = (int16_t)(fc_clamp(value, -METHOD_LIFT, METHOD_LIFT) + METHOD_LIFT);
+        if (!MODEL_GRAVITY_FRAME)
+            axis[i] = which == 0 ? window[i].x : which == 1 ? window[i].y : window[i].z;
+        axis[i] = (int16_t)(fc_clamp(axis[i], -METHOD_LIFT, METHOD_LIFT) + METHOD_LIFT);
         lifted[i] = (fc_sample){axis[i], 0, 0};
     }
     accelerate(lifted, words);

@@ -9,9 +9,10 @@ from ..decimator import as_samples
 from ..events import SCORE_FRACTION, Decisions
 from ..formats import COUNTS_PER_G, SENSOR_RATE_HZ
 from ..windower import Windower, Windowing, Windows, strength
-from . import curves
+from . import curves, gravity_frame
 from .base import StreamClassifier
 from .curves import FRACTION, ONE
+from .gravity_frame import FRAMES, in_frame
 
 RATE_HZ = 20
 BLOCK = SENSOR_RATE_HZ // RATE_HZ
@@ -19,7 +20,11 @@ LENGTH = 5 * RATE_HZ
 HOLD = RATE_HZ
 HAAR_BITS = 3
 POINTS = -(-LENGTH >> HAAR_BITS)
-FEATURES = tuple(f"a3_{k}_{axis}" for axis in "xyz" for k in range(POINTS))
+FEATURES = {
+    frame: tuple(f"a3_{k}_{axis}" for axis in axes for k in range(POINTS))
+    for frame, axes in FRAMES.items()
+}
+WIDTH = len(FEATURES["sensor"])
 FEATURE_LIMIT = 8 * COUNTS_PER_G
 
 CENTROID_SHIFT = 3
@@ -73,7 +78,7 @@ def haar_features(windows: np.ndarray, exact: bool = True) -> np.ndarray:
     whole = np.concatenate([moves, moves[:, LENGTH - (POINTS << HAAR_BITS) :]], axis=1)
     sums = whole.reshape(-1, POINTS, 1 << HAAR_BITS, 3).sum(axis=2).transpose(0, 2, 1)
     means = sums >> HAAR_BITS if exact else sums / 2**HAAR_BITS
-    return means.reshape(-1, len(FEATURES)).clip(-FEATURE_LIMIT, FEATURE_LIMIT)
+    return means.reshape(-1, WIDTH).clip(-FEATURE_LIMIT, FEATURE_LIMIT)
 
 
 @cache
@@ -115,8 +120,8 @@ class ArbfVote(StreamClassifier):
     waits = LENGTH // 2 - 1
 
     def unpack(self) -> None:
-        self.require_features(FEATURES)
-        width, units = len(FEATURES), range(1, MAX_WIDTH + 1)
+        self.frame = self.require_frame(FEATURES)
+        width, units = WIDTH, range(1, MAX_WIDTH + 1)
         most = int(strength([15 * COUNTS_PER_G]))
         level = int(self.take("level", np.int32, (1,), (0, most))[0])
         self._windowing = Windowing(threshold_g=(level / int(strength([COUNTS_PER_G]))) ** 0.5)
@@ -144,7 +149,7 @@ class ArbfVote(StreamClassifier):
     def c_constants(self) -> dict[str, Any]:
         return {
             "model_norms": self.norms,
-            "method_features_count": len(FEATURES),
+            "method_features_count": WIDTH,
             "method_block": BLOCK,
             "method_length": LENGTH,
             "method_hold": HOLD,
@@ -161,6 +166,8 @@ class ArbfVote(StreamClassifier):
             "method_max_signals": MAX_SIGNALS,
             "method_decay_table": DECAY_TABLE,
             "method_sigmoid_table": SIGMOID_TABLE,
+            "model_gravity_frame": self.frame == "gravity",
+            **gravity_frame.C_CONSTANTS,
             **curves.C_CONSTANTS,
         }
 
@@ -169,7 +176,7 @@ class ArbfVote(StreamClassifier):
 
     def scores(self, windows: np.ndarray, exact: bool = True) -> np.ndarray:
         """The score of each window of the `Trigger`. Unless `exact`, only the result is rounded."""
-        signals = self._signals(haar_features(windows, exact), exact)
+        signals = self._signals(haar_features(in_frame(windows, self.frame), exact), exact)
         exponents = self._exponents(signals, exact)
         memberships = (
             curves.look_up(DECAY_TABLE, exponents) if exact else np.exp(-exponents / ONE) * ONE

@@ -155,6 +155,14 @@ class Classifier(ABC):
         if self.features != tuple(names):
             raise InputError(f"the features of {self.method} must be {', '.join(names)}")
 
+    def require_frame(self, features: Mapping[str, Sequence[str]]) -> str:
+        """For a method with one list of features for each frame of axes: which this one has."""
+        for frame, names in features.items():
+            if self.features == tuple(names):
+                return frame
+        lists = "; or ".join(", ".join(names) for names in features.values())
+        raise InputError(f"the features of {self.method} must be {lists}")
+
 
 class WindowClassifier(Classifier):
     """Judges the windows that the shared decimator, windower and accelerator deliver."""

@@ -9,12 +9,17 @@ import pywt
 from ..events import SCORE_FRACTION
 from ..features import integer_features
 from ..formats import COUNT_BITS, COUNTS_PER_G, FORMATS, FULL_SCALE, WINDOW
-from . import curves, hurst
+from . import curves, gravity_frame, hurst
 from .base import Accelerate, WindowClassifier
 from .curves import FRACTION, ONE
 from .fractal_lda import APPROXIMATIONS
+from .gravity_frame import FRAMES, in_frame
 
-FEATURES = tuple(f"{name}_{axis}" for axis in "xyz" for name in (*APPROXIMATIONS, "hurst"))
+FEATURES = {
+    frame: tuple(f"{name}_{axis}" for axis in axes for name in (*APPROXIMATIONS, "hurst"))
+    for frame, axes in FRAMES.items()
+}
+WIDTH = len(FEATURES["sensor"])
 ACTIVATIONS: dict[str, Callable[[np.ndarray], np.ndarray]] = {
     "hardlim": lambda z: (z >= 0).astype(z.dtype),
     "sign": np.sign,
@@ -57,7 +62,7 @@ def axis_features(samples: np.ndarray, accelerate: Accelerate = integer_features
     lifted[..., 0] = axes + LIFT
     words = accelerate(lifted).astype(np.int64)
     approximations = words[:, _COLUMNS] + (words[:, [_MEAN]] - LIFT_IN_MEAN) >> WORD_SHIFT
-    return np.column_stack([approximations, hurst.integer_hurst(axes)]).reshape(-1, len(FEATURES))
+    return np.column_stack([approximations, hurst.integer_hurst(axes)]).reshape(-1, WIDTH)
 
 
 def float_axis_features(samples: np.ndarray) -> np.ndarray:
@@ -66,7 +71,7 @@ def float_axis_features(samples: np.ndarray) -> np.ndarray:
     approximations = axes / COUNTS_PER_G
     for _ in range(FORMATS.levels):
         approximations, _ = pywt.dwt(approximations, FORMATS.wavelet, "periodization")
-    return np.column_stack([approximations, hurst.summation_hurst(axes)]).reshape(-1, len(FEATURES))
+    return np.column_stack([approximations, hurst.summation_hurst(axes)]).reshape(-1, WIDTH)
 
 
 def activate(activation: int, sums: np.ndarray) -> np.ndarray:
@@ -116,14 +121,14 @@ class RvflStack(WindowClassifier):
     needs_samples = True
 
     def unpack(self) -> None:
-        self.require_features(FEATURES)
-        self.centre = self.take("centre", np.int16, (len(FEATURES),))
-        self.gain = self.take("gain", np.int16, (len(FEATURES),))
+        self.frame = self.require_frame(FEATURES)
+        self.centre = self.take("centre", np.int16, (WIDTH,))
+        self.gain = self.take("gain", np.int16, (WIDTH,))
         activations = self.take("activations", np.int8, (range(2, MAX_MEMBERS + 2),), (0, RADBAS))
         shifts = self.take("shifts", np.int8, activations.shape, (0, MAX_SHIFT))
         networks = []
         for n, (activation, shift) in enumerate(np.column_stack([activations, shifts]).tolist()):
-            inputs = len(FEATURES) if n < len(shifts) - 1 else n
+            inputs = WIDTH if n < len(shifts) - 1 else n
             weights = self.take(f"weights{n}", np.int8, (range(1, MAX_NEURONS + 1), inputs))
             bias = self.take(f"bias{n}", np.int16, (len(weights),))
             output = self.take(f"output{n}", np.int16, (inputs + len(weights) + 1,))
@@ -132,7 +137,7 @@ class RvflStack(WindowClassifier):
 
     def c_constants(self) -> dict[str, Any]:
         return {
-            "method_features_count": len(FEATURES),
+            "method_features_count": WIDTH,
             "method_gain_shift": GAIN_SHIFT,
             "method_input_limit": INPUT_LIMIT,
             "method_lift": LIFT,
@@ -149,6 +154,8 @@ class RvflStack(WindowClassifier):
             "method_quarters_shift": QUARTERS_SHIFT,
             "method_radbas_table": RADBAS_TABLE,
             "method_sine_table": SINE_TABLE,
+            "model_gravity_frame": self.frame == "gravity",
+            **gravity_frame.C_CONSTANTS,
             **curves.C_CONSTANTS,
             **hurst.C_CONSTANTS,
         }
@@ -160,7 +167,9 @@ class RvflStack(WindowClassifier):
         accelerate: Accelerate = integer_features,
     ) -> np.ndarray:
         assert samples is not None
-        offsets = (axis_features(samples, accelerate) - self.centre).clip(-LIMIT, LIMIT)
+        offsets = (axis_features(in_frame(samples, self.frame), accelerate) - self.centre).clip(
+            -LIMIT, LIMIT
+        )
         inputs = (offsets * self.gain >> GAIN_SHIFT).clip(-INPUT_LIMIT, INPUT_LIMIT)
         opinions = np.column_stack([member.exact(inputs) for member in self._members])
         score = self._meta.exact(opinions.clip(-INPUT_LIMIT, INPUT_LIMIT))
@@ -169,7 +178,8 @@ class RvflStack(WindowClassifier):
     def float_scores(self, features: np.ndarray, samples: np.ndarray | None = None) -> np.ndarray:
         assert samples is not None
         limit = INPUT_LIMIT / ONE
-        offsets = (float_axis_features(samples) * ONE - self.centre).clip(-LIMIT, LIMIT) / ONE
+        real = float_axis_features(in_frame(samples, self.frame))
+        offsets = (real * ONE - self.centre).clip(-LIMIT, LIMIT) / ONE
         inputs = (offsets * self.gain / 2**GAIN_SHIFT).clip(-limit, limit)
         opinions = np.column_stack([member.real(inputs) for member in self._members])
         return self._meta.real(opinions.clip(-limit, limit))

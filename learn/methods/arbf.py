@@ -5,10 +5,12 @@ from dataclasses import asdict, dataclass
 
 import numpy as np
 
+from ...base.errors import InputError
 from ...data import Trial
 from ...golden.formats import COUNTS_PER_G
 from ...golden.methods import arbf
 from ...golden.methods.curves import ONE
+from ...golden.methods.gravity_frame import FRAMES, in_frame
 from ...golden.model import Model
 from ...golden.windower import Windowing, padded
 from ..ensembles.arbf import ArbfEnsembleClassifier
@@ -20,20 +22,24 @@ _USUAL = ArbfEnsembleClassifier()
 
 @dataclass(frozen=True, kw_only=True)
 class ArbfMethod(Method):
-    """All settings but `impact_g` are ArbfEnsembleClassifier's."""
+    """All settings but the first two are ArbfEnsembleClassifier's."""
 
     name = "arbf"
 
+    frame: str = "gravity"
+    """`gravity` suits any mounting. `sensor` takes the axes as they are, as the paper does."""
     impact_g: float = 1.4
-    clusters: int = _USUAL.clusters
+    clusters: int = 32
     iterations: int = _USUAL.iterations
-    width: float = _USUAL.width
+    width: float = 1.0
     hidden: int = _USUAL.hidden
     epochs: int = _USUAL.epochs
     alpha: float = _USUAL.alpha
     signals: int = _USUAL.signals
 
     def __post_init__(self) -> None:
+        if self.frame not in FRAMES:
+            raise InputError(f"the setting frame must be {' or '.join(FRAMES)}, not {self.frame!r}")
         self.require(
             impact_g=(1, 15),
             clusters=(1, arbf.MAX_WIDTH),
@@ -55,18 +61,22 @@ class ArbfMethod(Method):
             windows = arbf.Trigger(self.windowing).push(np.vstack(list(padded([segment.samples]))))
             times_s = segment.start_s + (windows.start + arbf.LENGTH // 2) / arbf.RATE_HZ
             falls, clear = window_truth(times_s, trial.impact_s)
-            features = arbf.haar_features(windows.samples[clear]) / COUNTS_PER_G
+            features = (
+                arbf.haar_features(in_frame(windows.samples[clear], self.frame)) / COUNTS_PER_G
+            )
             parts.append(Examples(features, falls[clear]))
         return joined(parts)
 
     def estimator(self, seed: int) -> ArbfEnsembleClassifier:
-        settings = {key: value for key, value in asdict(self).items() if key != "impact_g"}
+        settings = {
+            key: value for key, value in asdict(self).items() if key not in ("frame", "impact_g")
+        }
         return ArbfEnsembleClassifier(**settings, random_state=seed)
 
     def fit(self, prepared: Sequence[Examples], seed: int) -> Model:
         ensemble = self.estimator(seed).fit(*training_set(prepared))
         parameters = {"level": np.array([self.windowing.level])} | quantise(ensemble)
-        return fall_model(arbf.ArbfVote(arbf.FEATURES, parameters), None)
+        return fall_model(arbf.ArbfVote(arbf.FEATURES[self.frame], parameters), None)
 
 
 def quantise(ensemble: ArbfEnsembleClassifier) -> dict[str, np.ndarray]:

@@ -9,6 +9,7 @@ from ...base.errors import InputError
 from ...data import Trial
 from ...golden.methods import rvfl
 from ...golden.methods.curves import ONE
+from ...golden.methods.gravity_frame import FRAMES, in_frame
 from ...golden.methods.rvfl import ACTIVATIONS, LIMIT, RvflStack
 from ...golden.model import Model
 from ...golden.windower import Windowing
@@ -21,13 +22,15 @@ _USUAL = RvflEnsembleClassifier()
 
 @dataclass(frozen=True, kw_only=True)
 class RvflMethod(Method):
-    """All settings but the first two are RvflEnsembleClassifier's."""
+    """All settings but the first three are RvflEnsembleClassifier's."""
 
     name = "rvfl"
 
+    frame: str = "gravity"
+    """`gravity` suits any mounting. `sensor` takes the axes as they are, as the paper does."""
     impact_g: float = 1.4
     copies: int = 0
-    """Augmented windows for each recording, in any mounting. They need more neurons."""
+    """Augmented windows for each recording, with another wearer, sensor and mounting."""
     neurons: int = _USUAL.neurons
     activations: str = "+".join(_USUAL.activations)
     members: int = _USUAL.members
@@ -35,6 +38,8 @@ class RvflMethod(Method):
     alpha: float = _USUAL.alpha
 
     def __post_init__(self) -> None:
+        if self.frame not in FRAMES:
+            raise InputError(f"the setting frame must be {' or '.join(FRAMES)}, not {self.frame!r}")
         if not set(self.activations.split("+")) <= set(ACTIVATIONS):
             raise InputError(
                 f"the setting activations must be some of {'+'.join(ACTIVATIONS)}, "
@@ -53,11 +58,14 @@ class RvflMethod(Method):
     def windowing(self) -> Windowing:
         return Windowing(mode="impact", threshold_g=self.impact_g)
 
+    def _describe(self, windows: np.ndarray) -> np.ndarray:
+        return rvfl.axis_features(in_frame(windows, self.frame))
+
     def prepare(self, trial: Trial, rng: np.random.Generator) -> tuple[Examples, str]:
-        parts = [recorded_examples(trial, self.windowing, rvfl.axis_features)]
+        parts = [recorded_examples(trial, self.windowing, self._describe)]
         if self.copies:
             parts.append(
-                augmented_examples(trial, self.windowing, self.copies, rng, rvfl.axis_features)
+                augmented_examples(trial, self.windowing, self.copies, rng, self._describe)
             )
         return joined(parts), trial.wearer
 
@@ -78,7 +86,7 @@ class RvflMethod(Method):
         inputs = (features - centre).clip(-LIMIT, LIMIT) * gain / 2**rvfl.GAIN_SHIFT / ONE
         stack.fit(inputs, falls, groups=wearers)
         parameters = {"centre": centre, "gain": gain} | quantise([*stack.members_, stack.meta_])
-        return fall_model(RvflStack(rvfl.FEATURES, parameters), self.windowing)
+        return fall_model(RvflStack(rvfl.FEATURES[self.frame], parameters), self.windowing)
 
 
 def quantise(networks: Sequence[Rvfl]) -> dict[str, np.ndarray]:

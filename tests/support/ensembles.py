@@ -19,7 +19,7 @@ def _drawer(extreme):
     return draw
 
 
-def arbitrary_rvfl(extreme=False):
+def arbitrary_rvfl(extreme=False, frame="sensor"):
     """A member with each activation; if `extreme`, at the limits of what a model file allows."""
     draw, neurons = _drawer(extreme), rvfl.MAX_NEURONS if extreme else 9
     parameters = {
@@ -32,10 +32,12 @@ def arbitrary_rvfl(extreme=False):
         parameters[f"weights{n}"] = draw(128, 128, neurons, inputs)
         parameters[f"bias{n}"] = draw(1024, 1 << 15, neurons)
         parameters[f"output{n}"] = draw(9000, 1 << 15, inputs + neurons + 1)
-    return Model(rvfl.RvflStack(rvfl.FEATURES, parameters), (EventRule(FALL, 0, 160),), Windowing())
+    return Model(
+        rvfl.RvflStack(rvfl.FEATURES[frame], parameters), (EventRule(FALL, 0, 160),), Windowing()
+    )
 
 
-def arbitrary_arbf(extreme=False, signals=5):
+def arbitrary_arbf(extreme=False, signals=5, frame="sensor"):
     draw, units = _drawer(extreme), arbf.MAX_WIDTH if extreme else 7
     parameters = {
         "level": [300],
@@ -49,4 +51,4 @@ def arbitrary_arbf(extreme=False, signals=5):
         parameters[f"weights{n}"] = draw(128, 128, *shape)
         parameters[f"shifts{n}"] = np.resize([0, 8, 20] if extreme else [6, 8], shape[0])
         parameters[f"bias{n}"] = draw(999, 999 if n % 2 else arbf.BIAS_LIMIT, shape[0]) >> n * 7
-    return Model(arbf.ArbfVote(arbf.FEATURES, parameters), (EventRule(FALL, 0, 100),), None)
+    return Model(arbf.ArbfVote(arbf.FEATURES[frame], parameters), (EventRule(FALL, 0, 100),), None)

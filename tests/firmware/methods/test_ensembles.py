@@ -11,9 +11,9 @@ from support.firmware import assert_matches_golden, hard_windows, host_library
 from support.motion import in_chunks, restless
 
 
-@pytest.mark.parametrize("extreme", [False, True])
-def test_rvfl_equals_golden_with_every_activation(tmp_path, extreme):
-    model = arbitrary_rvfl(extreme)
+@pytest.mark.parametrize(("extreme", "frame"), [(False, "gravity"), (True, "sensor")])
+def test_rvfl_equals_golden_with_every_activation(tmp_path, extreme, frame):
+    model = arbitrary_rvfl(extreme, frame)
     c = host_library(model, tmp_path).c
     windows = hard_windows(30)
     expected = model.classifier.scores(integer_features(windows), windows).tolist()
@@ -21,9 +21,12 @@ def test_rvfl_equals_golden_with_every_activation(tmp_path, extreme):
     assert [c.fc_classify(None, window.ctypes, c.fc_features) for window in windows] == expected
 
 
-@pytest.mark.parametrize(("extreme", "signals"), [(False, 5), (False, 0), (True, 15)])
-def test_arbf_equals_golden_in_any_chunks(tmp_path, extreme, signals):
-    library = host_library(arbitrary_arbf(extreme, signals), tmp_path)
+@pytest.mark.parametrize(
+    ("extreme", "signals", "frame"),
+    [(False, 5, "gravity"), (False, 0, "sensor"), (True, 15, "sensor")],
+)
+def test_arbf_equals_golden_in_any_chunks(tmp_path, extreme, signals, frame):
+    library = host_library(arbitrary_arbf(extreme, signals, frame), tmp_path)
     rails = np.random.default_rng(0).choice([-32768, 32767], (40, 3)).repeat(90, axis=0)
     streams = [restless(seed, 4000, hold) for seed, hold in enumerate([1, 7, 50, 200])]
     scores = set()

@@ -6,12 +6,14 @@ from pathlib import Path
 import numpy as np
 import pytest
 import pywt
+from scipy.spatial.transform import Rotation
 
 from fallcore.base.errors import InputError
 from fallcore.data import synthetic_wearer
 from fallcore.golden.chain import Chain
 from fallcore.golden.detector import Detector
 from fallcore.golden.methods import arbf, curves, rvfl
+from fallcore.golden.methods.gravity_frame import in_frame
 from fallcore.golden.methods.hurst import integer_hurst, summation_hurst
 from fallcore.golden.model import load_model
 from fallcore.golden.windower import Windowing
@@ -112,3 +114,19 @@ def test_a_parameter_that_the_firmware_could_not_run_is_refused_by_name(tmp_path
     (tmp_path / "edited.json").write_text(json.dumps(document))
     with pytest.raises(InputError, match=f"parameter '{key}'"):
         load_model(tmp_path / "edited.json")
+
+
+def test_the_gravity_frame_is_the_two_ends_directions_and_the_magnitude():
+    window = np.repeat([[0, -256, 0], [0, -300, 400], [0, 0, 256]], [50, 28, 50], axis=0)
+    framed = in_frame(window[None], "gravity")[0]
+    assert framed[[0, 64, -1]].tolist() == [[256, 0, 256], [300, 400, 500], [0, 256, 256]]
+
+
+@pytest.mark.parametrize("name", ["rvfl", "arbf"])
+def test_a_shipped_ensemble_finds_the_fall_however_the_sensor_is_worn(name):
+    detector, samples = Detector(load_model(name)), synthetic_wearer().samples
+    [upright] = detector.events(samples)
+    for seed in range(4):
+        turned = np.rint(Rotation.random(rng=seed).apply(samples * (-1) ** seed)).astype(np.int16)
+        [event] = detector.events(turned)
+        assert (event.tick, event.score) == (upright.tick, pytest.approx(upright.score, abs=20))
