@@ -5,7 +5,7 @@ on loopback. Every wearer has one healthy destination, one that fails a third of
 that refuses all and one that hangs. The devices are the tests' fakes, and their signals synthetic.
 The log is in the working folder, as /tmp is often in memory and would hide the disk. Linux only.
 
-It takes about 100 s. It exits with status 1 if a fall is lost.
+It takes under two minutes. It exits with status 1 if a fall is lost.
 """
 
 import argparse
@@ -213,8 +213,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("--devices", type=int, default=50)
     parser.add_argument("--falls", type=int, default=1000)
-    parser.add_argument("--seconds", type=float, default=75, help="over which the falls are spread")
+    parser.add_argument("--seconds", type=float, default=85, help="over which the falls are spread")
     options = parser.parse_args()
+    sys.setswitchinterval(0.001)  # So that the fake devices do not delay the server's clock.
     with tempfile.TemporaryDirectory(dir=".", prefix=".benchmark-") as folder:
         trial = Trial(Path(folder), options.devices)
         try:

@@ -75,6 +75,8 @@ def _parse(path: Path) -> dict[str, Any]:
 def _cure(line: str, error: str) -> str:
     if re.search(r"overwrite|twice", error):
         return "it repeats a key or a table; begin each wearer with a line [[wearers]]"
+    if line.startswith("```"):
+        return "remove the lines of backticks"
     if re.search("[“”„‘’]", line):
         return 'use straight quotes (")'
     if re.search(r"[^\S \t]|\ufeff|\u200b", line):

@@ -102,4 +102,6 @@ class Lines(Report):
         while (line := self._lines.get()) is not None:
             # Losing the reader is no reason to stop watching over someone.
             with suppress(OSError, UnicodeError):
-                print(line, file=self._stream, flush=True)
+                encoding = getattr(self._stream, "encoding", None) or "utf-8"
+                shown = line.encode(encoding, "backslashreplace").decode(encoding)
+                print(shown, file=self._stream, flush=True)

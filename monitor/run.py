@@ -37,6 +37,9 @@ from .wording import worded
 
 logger = logging.getLogger(__name__)
 
+_SWITCH_S = 0.001
+"""An alert passes through several threads, and at each hand-over may wait this long for another."""
+
 
 def usual_log() -> Path:
     return user_data_path("fallcore") / "alerts.db"
@@ -76,6 +79,8 @@ def run_on_ports(settings: Settings, *, check_port: bool) -> None:
         if check_port:
             log.remember("port", ascii(ports[0].name))
         monitor = stack.enter_context(_running(settings, log, ports, "device"))
+        stack.callback(sys.setswitchinterval, sys.getswitchinterval())
+        sys.setswitchinterval(_SWITCH_S)
         with closing(Watch(monitor.stations)) as watch:
             # Not `stop.wait`, whose lock the signal's handler could find taken.
             while not monitor.stop.is_set():

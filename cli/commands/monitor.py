@@ -10,6 +10,7 @@ import typer
 from ...base.errors import InputError
 from ...base.files import check_writable, note_inputs
 from ..options.common import DesignName, ModelName
+from ..options.reading import OffsetOption, SheetOption
 from ..printing.console import note, print_json
 
 
@@ -98,6 +99,8 @@ def monitor(
     rate: Annotated[float | None, _option("The recording's rate, as for detect.", "HZ")] = None,
     units: Annotated[str | None, _option("The recording's units, as for detect.", "U")] = None,
     columns: Annotated[str | None, _option("The recording's columns, as for detect.", "C")] = None,
+    offset: OffsetOption = None,
+    sheet: SheetOption = None,
 ) -> None:
     """Listen to devices, and send their alerts to carers."""
     if context.args:
@@ -147,7 +150,9 @@ def monitor(
 
     simulated = load_model(model)
     gyroscope = gyroscope or simulated.classifier.channels > 3
-    reading = ReadOptions(rate=rate, units=units, columns=columns, gyroscope=gyroscope)
+    reading = ReadOptions(
+        rate=rate, units=units, columns=columns, offset=offset, sheet=sheet, gyroscope=gyroscope
+    )
     with open_recording(recording, reading) as reader:
         segments = ((segment.start_s, segment) for segment in reader.segments())
         if port:

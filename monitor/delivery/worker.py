@@ -3,6 +3,7 @@
 import math
 import threading
 import time
+from collections import deque
 from collections.abc import Callable
 
 from ..alerts import Alert
@@ -15,6 +16,8 @@ FIRST_RETRY_S = 0.25
 LAST_RETRY_S = 60.0
 OVERTAKE_S = 1.0
 """A new alert waits this long for an attempt that is under way, and then goes out beside it."""
+STREAK = 3
+"""Until so many attempts in a row have failed, only the alerts that failed in them must wait."""
 MAX_RUNNING = 4
 """Attempts that may run at once, those past their deadline included. New alerts get twice that."""
 FAILING_S = 60.0
@@ -51,6 +54,7 @@ class DeliveryWorker:
         self._running: list[tuple[Attempt, int]] = []
         """Each attempt, and the number of those made before it for the same alert."""
         self._hung: list[Attempt] = []
+        self._streak: deque[str] = deque(maxlen=STREAK)
         self._last_wearer = ""
         self._woken = threading.Event()
         self._stopping = False
@@ -97,6 +101,8 @@ class DeliveryWorker:
 
     def _start_next(self) -> float:
         """Start an attempt if one is due. Returns when to look again."""
+        if self._running and (free := self._running[-1][0].began + OVERTAKE_S) > time.monotonic():
+            return free
         owed = self._deliveries.next_owed(
             self.key,
             failing=bool(self.failures or self._running),
@@ -116,7 +122,9 @@ class DeliveryWorker:
 
     def _due(self, owed: Owed) -> float:
         if self._running:
-            return math.inf if owed.attempts else self._running[-1][0].began + OVERTAKE_S
+            return math.inf if owed.attempts else 0.0
+        if self.failures < STREAK and owed.alert.id not in self._streak:
+            return 0.0
         failures = min(owed.attempts, self.failures)
         return self.failed_at + back_off(failures) if failures else 0.0
 
@@ -127,10 +135,12 @@ class DeliveryWorker:
             self.caught_up, self.last_failure = False, error
             self._failing_since, self.failed_at = min(self._failing_since, now), now
             self.failures += 1
+            self._streak.append(message.alert.id)
             retry_s = back_off(min(earlier + 1, self.failures))
         else:
             if self.failures:
                 self.recovered_at, self.failures = now, 0
+                self._streak.clear()
             if not self.caught_up and not self._deliveries.count_owed(self.key, least_attempts=1):
                 self._failing_since, self.caught_up = math.inf, True
         self._report.delivery(self.recipient.delivery(message, error, retry_s))

@@ -34,8 +34,9 @@ class Deliveries:
     def owe(self, alert: Alert, keys: Iterable[str]) -> None:
         with self._database.transaction() as db:
             db.executemany(
-                "INSERT OR IGNORE INTO deliveries (event, destination, urgent) VALUES (?, ?, ?)",
-                [(alert.id, key, alert.goes_first) for key in keys],
+                "INSERT OR IGNORE INTO deliveries (event, destination, urgent, wearer) "
+                "VALUES (?, ?, ?, ?)",
+                [(alert.id, key, alert.goes_first, alert.wearer) for key in keys],
             )
 
     def drop(self, kind: str, about: str | None = None) -> None:
@@ -56,7 +57,7 @@ class Deliveries:
             for key in keys:
                 self._run(
                     "INSERT OR IGNORE INTO deliveries SELECT event, ?, urgent, state, attempts, "
-                    f"last_attempt, error FROM deliveries WHERE {unfinished} ORDER BY rowid",
+                    f"last_attempt, error, wearer FROM deliveries WHERE {unfinished} ORDER BY rowid",
                     key,
                     whole,
                 )
@@ -96,7 +97,7 @@ class Deliveries:
         no device can crowd out another. While the recipient is `failing`, the least tried goes
         first, so that an alert which it will never take holds up no other.
         """
-        order = "urgent DESC, attempts > 0, wearer = ?3, deliveries.rowid"
+        order = "urgent DESC, attempts > 0, wearer = ?3, rowid"
         if failing:
             # An attempt that seems to lie ahead was made before the clock was set back.
             tried = "CASE WHEN last_attempt <= ?2 THEN last_attempt END"
@@ -104,8 +105,8 @@ class Deliveries:
         marks = ", ".join(f"?{number}" for number in range(4, 4 + len(busy)))
         rows = self._run(
             f"SELECT {ALERT_COLUMNS}, attempts FROM deliveries JOIN events ON event = id "
-            f"WHERE destination = ?1 AND {_PENDING} AND event NOT IN ({marks}) "
-            f"ORDER BY {order} LIMIT 1",
+            "WHERE deliveries.rowid = (SELECT rowid FROM deliveries WHERE destination = ?1 "
+            f"AND {_PENDING} AND event NOT IN ({marks}) ORDER BY {order} LIMIT 1)",
             key,
             time.time(),
             after,

@@ -46,6 +46,7 @@ _STEPS = (
     ALTER TABLE events ADD COLUMN wearer TEXT NOT NULL DEFAULT '';
     ALTER TABLE events ADD COLUMN about TEXT;
     ALTER TABLE events ADD COLUMN sample INTEGER;
+    ALTER TABLE deliveries ADD COLUMN wearer TEXT NOT NULL DEFAULT '';
     CREATE INDEX events_about ON events (about) WHERE about IS NOT NULL;
     CREATE INDEX events_of_wearer ON events (source, wearer, fault) WHERE fault IS NOT NULL;
     DROP INDEX events_of_fault;

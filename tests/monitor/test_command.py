@@ -2,6 +2,7 @@ import json
 import subprocess
 import termios
 from contextlib import closing
+from urllib.request import urlopen
 
 import pytest
 
@@ -89,3 +90,30 @@ def test_json_lines_come_at_once_and_alerts_outlast_their_reader(process, cable,
         wait_until(lambda count=count: len(hook.taken) == count)
     running.terminate()
     assert running.wait() == 0
+
+
+def test_the_command_serves_the_page_on_loopback_and_takes_an_answer(
+    process, cable, device, hook, webhook, capfd, tmp_path
+):
+    device.happen()
+    cable(device)
+    second = webhook()
+    options = ["--web", "0", "--repeat", "1", "--silence", "1000", "--escalate-to", second.url]
+    running = process(*options, "--notify", hook.url)
+    link = wait_until(lambda: second.events)[0]["link"]
+    assert link.startswith("http://127.0.0.1:")
+    with urlopen(link, b"answer=acknowledge&by=Ann") as page:
+        assert "Acknowledged by Ann" in page.read().decode()
+    wait_until(lambda: "Fall acknowledged" in hook.titles)
+    running.terminate()
+    assert running.wait() == 0
+    said = capfd.readouterr().err
+    assert "/p/SECRET/" in said
+    assert (tmp_path / "log.db.secret").read_text().strip() not in said
+
+
+def test_a_page_whose_port_is_taken_is_refused_before_anyone_is_told(command, cable, device, hook):
+    options = ["--port", cable(device).path, "--notify", hook.url, "--web", hook.address]
+    status, _, err = command(*options)
+    assert (status, hook.seen) == (2, [])
+    assert "Address already in use; give --web another" in err

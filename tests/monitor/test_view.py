@@ -78,3 +78,10 @@ def test_users_text_stays_text(view):
     lines.alert(Alert(kind="fault", body=AWKWARD), "released")
     lines.close()
     assert out.getvalue().endswith(f"{SHOWN}\n")
+
+
+def test_a_name_that_the_locale_cannot_show_loses_no_line():
+    lines = Lines(out := io.TextIOWrapper(io.BytesIO(), "ascii"), as_json=False)
+    lines.alert(Alert(kind="fall", body="Zoë"), "released")
+    lines.close()
+    assert out.buffer.getvalue().endswith(b"fall: Zo\\xeb\n")
