@@ -57,7 +57,8 @@ class Deliveries:
             for key in keys:
                 self._run(
                     "INSERT OR IGNORE INTO deliveries SELECT event, ?, urgent, state, attempts, "
-                    f"last_attempt, error, wearer FROM deliveries WHERE {unfinished} ORDER BY rowid",
+                    f"last_attempt, error, wearer FROM deliveries WHERE {unfinished} "
+                    "ORDER BY rowid",
                     key,
                     whole,
                 )

@@ -45,12 +45,12 @@ def trials(real_data):
 
 
 @pytest.mark.parametrize(("name", "falls"), [("F01_SA01_R01.txt", 1), ("D08_SA01_R01.txt", 0)])
-def test_a_real_fall_sends_one_notification_and_a_daily_activity_none(
+def test_a_real_fall_is_told_with_its_outcome_and_a_daily_activity_is_not(
     command, hook, trials, name, falls
 ):
     status, out, _ = command("--simulate", trials / name, "--json", "--notify", hook.url)
     assert status == 0
-    assert hook.titles == ["[simulation] Fall detected"] * falls
+    assert hook.titles == ["[simulation] Fall detected", "[simulation] Still down"] * falls
     assert events(out) == golden(read_recording(trials / name).samples)
 
 
@@ -63,6 +63,7 @@ def test_over_mqtt_too_only_the_real_fall_arrives(command, trials, tmp_path):
         wait_until(lambda: any("Test alert" in message for message in messages))
     assert [text.splitlines()[0] for text in messages] == [
         "[simulation] Fall detected",
+        "[simulation] Still down",
         "Test alert",
     ]
 
