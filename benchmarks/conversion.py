@@ -51,8 +51,10 @@ def main() -> None:
     print("| Hz | Counts per g | Falls found | Activities without alarm |\n|---|---|---|---|")
     for rate, scale in SENSORS:
         engine = ThroughSensor(model, Conversion(rate_hz=rate, counts_per_g=scale))
-        correct = np.array([run_trial(engine, trial).correct for trial in trials])
-        shares = f"{correct[falls].mean():.2%} | {correct[~falls].mean():.2%}"
+        outcomes = [run_trial(engine, trial) for trial in trials]
+        found = np.mean([each.found for each in outcomes if each.trial.is_fall])
+        quiet = np.mean([not len(each.events) for each in outcomes if not each.trial.is_fall])
+        shares = f"{found:.2%} | {quiet:.2%}"
         print(f"| {rate:,} | {scale:,} | {shares} |", flush=True)
 
 

@@ -152,8 +152,7 @@ def _constants(monkeypatch, **changed):
 
 
 @CONFIGS
-def test_a_method_can_read_its_window_and_run_others_through_the_accelerator(config, monkeypatch):
-    _constants(monkeypatch, NEEDS_SAMPLES=1)
+def test_a_method_can_read_its_window_and_run_others_through_the_accelerator(config):
     method = """#include "fallcore.h"
         int32_t fc_classify(const int32_t w[FC_WORDS], const fc_sample *in, fc_accelerator *run) {
             fc_sample turned[FC_WINDOW];
