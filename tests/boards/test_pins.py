@@ -54,6 +54,12 @@ class Built:
         placed = re.findall(r'(?:set_io |COMP ")(\w+)__io(?: |" SITE ")(\w+)', self.constraints)
         self.pins = {port: pin for port, pin in placed if f"{port}__io" in self.top["ports"]}
 
+    def net(self, name):
+        """The one net that every signal of this name is on."""
+        named = [net for each, net in self.top["netnames"].items() if each.split("$")[0] == name]
+        [bits] = {tuple(net["bits"]) for net in named}
+        return list(bits)
+
     def cell_on(self, port):
         """The one primitive that touches a pad, and the pin with which it does."""
         net = self.top["ports"][f"{port}__io"]["bits"]
@@ -77,11 +83,10 @@ def test_the_ulx3s_holds_the_esp32s_gpio0_high_on_every_revision(name):
 
 def test_the_upduinos_led_is_behind_the_current_driver():
     board = built("upduino-v3")
-    soc = board.top["cells"]["soc"]["connections"]
     for colour, pin, pad, lit in [
-        ("g", "39", "RGB0", soc["green"]),
+        ("g", "39", "RGB0", board.net("green")),
         ("b", "40", "RGB1", ["0"]),
-        ("r", "41", "RGB2", soc["red"]),
+        ("r", "41", "RGB2", board.net("red")),
     ]:
         cell, connected = board.cell_on(f"rgb_led_0__{colour}")
         assert board.pins[f"rgb_led_0__{colour}"] == pin
