@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 from fallcore.data import load_dataset, synthetic_wearer
+from fallcore.golden.model import load_model
+from support import commands
 from support.fake_device import garbler
 
 
@@ -45,6 +47,13 @@ def test_marked_alerts_export_as_a_data_set(command, marked, tmp_path):
     assert {trial.wearer for trial in trials} == {"'=Room 4, east"}
     (fall,) = [trial for trial in trials if trial.is_fall]
     assert fall.impact_s == pytest.approx(4, abs=0.01)
+
+
+def test_train_adapts_a_model_to_the_export(command, marked, tmp_path, capsys):
+    command("--export", tmp_path / "set", "--log", marked)
+    options = ["--start-from", "default", "-o", tmp_path / "ours.json"]
+    assert commands.run(capsys, "train", tmp_path / "set", *options).status == 0
+    assert load_model(str(tmp_path / "ours.json")).classifier.channels == 3
 
 
 def test_an_export_replaces_nothing(command, marked, tmp_path):
