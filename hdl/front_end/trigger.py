@@ -1,6 +1,6 @@
 """Deciding, sample by sample, when the windower launches a window."""
 
-from amaranth import Cat, Module, Mux, Signal, Value, signed
+from amaranth import Cat, Const, Module, Mux, Signal, signed
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -11,8 +11,11 @@ from ..streams.payloads import SAMPLE, transfer
 _DROPPED = 2 * COUNT_BITS - STRENGTH_FRACTION
 STRENGTH_BITS = 32 - _DROPPED
 
-VERDICT = data.StructLayout({"launch": 1, "peak": range(WINDOW)})
-"""Whether a sample is the last of a window and, if so, where in it the impact lies."""
+VERDICT = data.StructLayout({"opens": 1, "closes": 1, "peak": range(WINDOW)})
+"""Whether a window may start to leave; whether the sample is its last; and its impact's place."""
+
+MAX_LEAD = WINDOW - 2 - CENTRE - HOLD
+"""How many samples before its end a window is certain."""
 
 
 class Strength(wiring.Component):
@@ -62,12 +65,16 @@ class Trigger(wiring.Component):
       centre, a timer counts down the rest of that window, and the search starts afresh.
     - When `sliding`, the timer starts the search afresh at each half window.
 
-    When a window ends, its impact is the stronger of the leader and the former one.
+    When a window ends, its impact is the stronger of the leader and the former one. It `opens`
+    `lead` samples before it `closes`.
 
     The strength is read where it is offered, and is taken only when the verdict is.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, *, lead: int = 0) -> None:
+        if not 0 <= lead <= MAX_LEAD:
+            raise ValueError(f"lead must be from 0 to {MAX_LEAD}, not {lead!r}")
+        self._lead = lead
         super().__init__(
             {
                 "i": In(stream.Signature(STRENGTH_BITS)),
@@ -82,9 +89,12 @@ class Trigger(wiring.Component):
         assert CENTRE // 2 <= HOLD <= CENTRE - 2, "one timer could not count every launch down"
 
         leading = Signal()
-        leader = Signal(STRENGTH_BITS)
+        # Kept inverted, so that each comparison is a bare carry chain. `level` until one leads.
+        inverted = Signal(STRENGTH_BITS, reset_less=True)
+        with m.If(~leading):
+            m.d.sync += inverted.eq(Cat(~self.level, Const(-1, STRENGTH_BITS)))
         age = Signal(range(HOP))
-        former = Signal.like(leader)
+        former = Signal(STRENGTH_BITS)
         former_place = Signal(range(HOP))  # In its half. For impacts it stays 0, at the centre.
         timer = Signal(range(HOP), init=HOP - 1)
         armed = Signal()  # A window ends when the timer runs out.
@@ -92,29 +102,29 @@ class Trigger(wiring.Component):
 
         with m.FSM():
             with m.State("COMPARE"), m.If(self.i.valid):
-                beats = _exceeds(self.i.payload, Mux(leading, leader, self.level))
-                with m.If(beats | self.sliding & ~leading):
-                    m.d.sync += [leading.eq(1), leader.eq(self.i.payload), age.eq(0)]
+                beats = (self.i.payload + inverted)[-1]
+                with m.If(beats | (self.sliding & ~leading)):
+                    m.d.sync += [leading.eq(1), inverted.eq(~self.i.payload), age.eq(0)]
                 with m.Else():
                     m.d.sync += age.eq(age + 1)
                 m.next = "DECIDE"
 
             with m.State("DECIDE"):
                 # A half window ends in all ones, so a leader's place in it is its age inverted.
-                newer = _exceeds(leader, former)
+                newer = leading & ~(Cat(1, former) + Cat(1, inverted))[-1]
                 place = Mux(newer, ~age, former_place)
                 m.d.sync += [
-                    verdict.launch.eq(armed & (timer == 0)),
+                    verdict.opens.eq(armed & (timer == self._lead)),
+                    verdict.closes.eq(armed & (timer == 0)),
                     verdict.peak.eq(Cat(place, newer | ~self.sliding)),
                     timer.eq(timer - 1),
                 ]
                 with m.If(Mux(self.sliding, timer == 0, leading & (age == HOLD))):
-                    m.d.sync += [former.eq(leader), leading.eq(0), armed.eq(1)]
+                    m.d.sync += [former.eq(~inverted), leading.eq(0), armed.eq(1)]
                     with m.If(self.sliding):
                         m.d.sync += former_place.eq(~age)
                     with m.Else():
-                        remaining = WINDOW - 1 - CENTRE - HOLD
-                        m.d.sync += timer.eq(remaining - 1)
+                        m.d.sync += timer.eq(MAX_LEAD)
                 with m.Elif(timer == 0):
                     m.d.sync += armed.eq(0)
                 m.next = "OFFER"
@@ -125,8 +135,3 @@ class Trigger(wiring.Component):
                     m.next = "COMPARE"
 
         return m
-
-
-def _exceeds(a: Value, b: Value) -> Value:
-    """a > b, as one carry chain. For `>`, Yosys would build a test for equality beside it."""
-    return (a + ~b)[-1]

@@ -37,7 +37,12 @@ def test_the_decimator_matches_the_golden_model_under_stalls(rate_hz):
 def test_the_decimator_takes_the_clocks_that_its_docstring_gives():
     result = simulate(Decimator(), beats(upright(57)), count=5)
     assert result.accepted[:2] == [192 - 1, 192 + 3 - 1]
-    assert result.delivered[4] - result.delivered[0] == 25 * 3 + 4 * 202
+    assert result.delivered[4] - result.delivered[0] == 4 * 196
+
+
+def test_a_decimator_that_has_caught_up_answers_in_7_clocks():
+    result = simulate(Decimator(), beats(upright(38)), count=2, source_stalls=0.99)
+    assert result.delivered[0] - result.accepted[31] == 7
 
 
 def test_strength_matches_the_golden_model_up_to_full_scale():
@@ -58,7 +63,20 @@ def test_the_windower_is_silent_until_an_impact_and_then_gives_a_sample_a_clock(
     assert axes(beat.data for beat in result.outputs) == samples[136:264].tolist()
     assert [beat.last for beat in result.outputs] == [0] * 127 + [1]
     assert np.diff(result.delivered).tolist() == [1] * 127
-    assert result.accepted[:2] == [135 - 1, 135 + 8 - 1]
+    assert result.accepted[:2] == [136 - 1, 136 + 9 - 1]
+
+
+def test_with_a_lead_most_of_the_window_leaves_before_its_last_sample_comes():
+    samples, windower = upright(264, {200: 3}) + np.arange(264)[:, None] % 5, Windower(lead=20)
+
+    def setup(ctx):
+        ctx.set(windower.level, golden.Windowing().level)
+        ctx.set(windower.mark.ready, 1)
+
+    result = simulate(windower, beats(samples), count=128, setup=setup)
+    assert axes(beat.data for beat in result.outputs) == samples[136:].tolist()
+    assert [beat.last for beat in result.outputs] == [0] * 127 + [1]
+    assert result.delivered[126] < result.accepted[262] + 9
 
 
 @pytest.mark.parametrize("busy_clocks", [100, 470, 15_800], ids=["priming", "filter", "window"])
@@ -82,7 +100,7 @@ def test_a_reset_forgets_everything(busy_clocks):
             if ctx.get(front_end.o.valid):
                 break
             ctx.set(front_end.i.payload, beat)
-            await ctx.tick().until(front_end.i.ready)
+            await ctx.tick().until(front_end.i.ready | front_end.o.valid)
         ctx.set(front_end.i.valid, 0)
         ctx.set(front_end.o.ready, 1)
         for _ in range(600):
