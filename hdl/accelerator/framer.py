@@ -48,7 +48,7 @@ class Framer(wiring.Component):
         sample = Signal(SATURATED, reset_less=True)
         m.d.comb += o.p.data.eq(sample)
         with m.If(taking & i.valid):
-            m.d.sync += [sample[axis].eq(_saturate(i.p.data[axis])) for axis in "xyz"]
+            m.d.sync += [sample[axis].eq(saturate(i.p.data[axis])) for axis in "xyz"]
 
         last = Signal()
         m.d.comb += o.p.last.eq(last)
@@ -68,7 +68,7 @@ class Framer(wiring.Component):
         return m
 
 
-def _saturate(value: Value) -> Value:
+def saturate(value: Value) -> Value:
     """Full scale is a power of two, so a value is within it if its top bits are all alike."""
     bits = FULL_SCALE.bit_length() - 1
     within = value[bits:].all() | ~value[bits:].any()

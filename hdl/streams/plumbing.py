@@ -47,6 +47,21 @@ def fork(m: Module, name: str, source: stream.Interface, ways: int) -> list[stre
     return list(block.o)
 
 
+def join(
+    m: Module, first: stream.Interface, second: stream.Interface, **fields: ValueLike
+) -> stream.Interface:
+    """A stream of `fields`, whose every beat takes one from both `first` and `second`."""
+    shapes = {name: Value.cast(value).shape() for name, value in fields.items()}
+    both = record(**shapes).create(path=("joined",))
+    m.d.comb += [both.payload[name].eq(value) for name, value in fields.items()]
+    m.d.comb += [
+        both.valid.eq(first.valid & second.valid),
+        first.ready.eq(both.ready & second.valid),
+        second.ready.eq(both.ready & first.valid),
+    ]
+    return both
+
+
 def unstalled(m: Module, name: str, source: stream.Interface) -> stream.Interface:
     """`source`, for a sink that must be ready whenever a beat comes. That is asserted.
 

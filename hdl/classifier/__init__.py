@@ -1,0 +1,1 @@
+"""From a window to its score. top.py joins the accelerator to the classifiers."""
