@@ -7,12 +7,12 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .export import export_core
+    from .export import export_core, export_detector, export_front_end
     from .sweep import Row, Sweep, run_sweep
 
-__all__ = ["Row", "Sweep", "export_core", "run_sweep"]
+__all__ = ["Row", "Sweep", "export_core", "export_detector", "export_front_end", "run_sweep"]
 
-_MODULES = {"Row": "sweep", "Sweep": "sweep", "export_core": "export", "run_sweep": "sweep"}
+_MODULES = {name: "export" if name.startswith("export") else "sweep" for name in __all__}
 
 
 def __getattr__(name: str) -> Any:

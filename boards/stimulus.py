@@ -1,4 +1,4 @@
-"""The windows with which a design is checked and measured."""
+"""The windows and streams with which a design is checked and measured."""
 
 import logging
 import os
@@ -6,13 +6,14 @@ import os
 import numpy as np
 
 from ..base.errors import InputError
-from ..data import synthetic_wearer
-from ..golden.formats import COUNTS_PER_G, FULL_SCALE, WINDOW
+from ..data import ReadOptions, synthetic_wearer
+from ..golden.formats import COUNTS_PER_G, FULL_SCALE, SENSOR_RATE_HZ, WINDOW
 from ..golden.windower import SLIDING, FrontEnd
 
 log = logging.getLogger(__name__)
 
 MAX_WINDOWS = 500
+MAX_STREAM_S = 600
 
 
 def wearer_windows() -> np.ndarray:
@@ -36,6 +37,39 @@ def recorded_windows(path: str | os.PathLike[str]) -> np.ndarray:
     if not len(found):
         raise InputError(f"{path}: too short to fill a window; give at least 5 s without a gap")
     return found[:MAX_WINDOWS]
+
+
+def sliding_windows(samples: np.ndarray) -> np.ndarray:
+    windows = FrontEnd(SLIDING).push(samples).samples
+    if not len(windows):
+        raise InputError("the recording is too short to fill a window; give at least 5 s")
+    return windows
+
+
+def wearer_fall() -> np.ndarray:
+    """The synthetic wearer's stream, from 3 s before the impact until 6 s after it."""
+    wearer = synthetic_wearer()
+    assert wearer.impact_s is not None
+    impact = round(wearer.impact_s * SENSOR_RATE_HZ)
+    return wearer.samples[impact - 3 * SENSOR_RATE_HZ : impact + 6 * SENSOR_RATE_HZ]
+
+
+def recorded_stream(path: str | os.PathLike[str], options: ReadOptions | None = None) -> np.ndarray:
+    """A recording's sensor stream until its first gap, `MAX_STREAM_S` at most."""
+    from ..data import open_recording
+
+    most, samples = MAX_STREAM_S * SENSOR_RATE_HZ, np.empty((0, 3), dtype=np.int16)
+    with open_recording(path, options) as reader:
+        for chunk in reader:
+            gap = chunk.first and len(samples)
+            if not gap:
+                samples = np.concatenate([samples, chunk.samples])
+            if gap or len(samples) > most:
+                kept_s = min(len(samples), most) / SENSOR_RATE_HZ
+                reason = "a gap follows" if gap else "test vectors are no longer"
+                log.warning("using the first %g s of %s: %s", kept_s, path, reason)
+                break
+    return samples[:most]
 
 
 def extreme_windows() -> dict[str, np.ndarray]:

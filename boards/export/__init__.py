@@ -1,5 +1,7 @@
-"""The accelerator as files for someone else's project."""
+"""The accelerator, the front end and the whole detector, as files for someone else's project."""
 
-from .core import export_core
+from .accelerator import export_core
+from .detector import export_detector
+from .front_end import export_front_end
 
-__all__ = ["export_core"]
+__all__ = ["export_core", "export_detector", "export_front_end"]

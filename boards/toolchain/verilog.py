@@ -1,4 +1,4 @@
-"""Turning an Amaranth component into one self-contained Verilog-2005 module."""
+"""Turning an Amaranth component into self-contained Verilog-2005."""
 
 import re
 import tempfile
@@ -12,15 +12,15 @@ from ...base.cache import cache_folder, digest
 from ...base.files import write_atomically
 
 # Amaranth's own back end keeps `always @*` blocks, which some simulators leave at X until an input
-# changes. `proc` turns them into continuous assignments. Flattening leaves a single module name to
-# clash with, and the same logic whether or not the user's synthesiser crosses hierarchy.
+# changes. `proc` turns them into continuous assignments. Flattening gives the same logic whether or
+# not a synthesiser crosses hierarchy.
 # Assertions (`$check`) are for our simulators alone.
 _SCRIPT = """
 read_rtlil top.il
 hierarchy -auto-top
 delete t:$check
 proc -norom
-flatten -noscopeinfo
+{flatten}
 memory_collect
 opt -keepdc
 wreduce -keepdc
@@ -35,24 +35,33 @@ write_verilog top.v
 _BOOKKEEPING = re.compile(r"^ *\(\* (init|src|unused_bits|enum_\w+) = .*\*\)\n", re.MULTILINE)
 
 
-def to_verilog(component: wiring.Component, name: str) -> str:
-    """The module `name`, with the component's ports, `clk` and `rst`. It names no source file."""
+def to_verilog(component: wiring.Component, name: str, *, hierarchy: bool = False) -> str:
+    """The module `name`, with the component's ports, `clk` and `rst`. It names no source file.
+
+    With `hierarchy`, each block follows as a module of its own, such as `name__core__framer`.
+    """
+    script = _SCRIPT.format(flatten="" if hierarchy else "flatten -noscopeinfo")
     netlist = rtlil.convert(component, name=name, emit_src=False)
-    cached = cache_folder("verilog") / f"{digest(netlist, _SCRIPT, tools.identity('yosys'))}.v"
+    cached = cache_folder("verilog") / f"{digest(netlist, script, tools.identity('yosys'))}.v"
     if not cached.exists():
         with tempfile.TemporaryDirectory(dir=cached.parent) as scratch:
             folder = Path(scratch)
             (folder / "top.il").write_text(netlist)
-            (folder / "script.ys").write_text(_SCRIPT)
+            (folder / "script.ys").write_text(script)
             tools.run("yosys", ["-s", "script.ys"], folder)
             write_atomically(cached, (folder / "top.v").read_bytes())
-    return _tidy(cached.read_text(), name, list(component.signature.members))
+    # Yosys's banner, which holds a path, lies outside the modules and is dropped.
+    top, *blocks = re.findall(r"^module .*?^endmodule\n", cached.read_text(), re.M | re.S)
+    verilog = "\n".join([_in_order(top, name, list(component.signature.members)), *blocks])
+    escaped = re.compile(rf"^(module |  )\\({name}(?:\.\S+)) ", re.MULTILINE)
+    verilog = escaped.sub(lambda found: found[1] + re.sub(r"\W", "__", found[2]), verilog)
+    return _BOOKKEEPING.sub("", verilog)
 
 
-def _tidy(verilog: str, name: str, members: list[str]) -> str:
-    """Drop Yosys's banner, which holds a path, and list the ports in the order of their members."""
+def _in_order(verilog: str, name: str, members: list[str]) -> str:
+    """List the ports in the order of their members."""
     header, _, body = verilog[verilog.index(f"module {name}(") :].partition(");")
     ports = [port.strip() for port in header.partition("(")[2].split(",")]
     order = {member: place for place, member in enumerate(["clk", "rst", *members])}
     ports.sort(key=lambda port: order.get(port.partition("__")[0], len(order)))
-    return f"module {name}(\n  " + ",\n  ".join(ports) + "\n);" + _BOOKKEEPING.sub("", body)
+    return f"module {name}(\n  " + ",\n  ".join(ports) + "\n);" + body

@@ -13,6 +13,7 @@ from fallcore.base import tools
 from fallcore.boards.export import export_core
 from fallcore.boards.toolchain.fit import fit
 from fallcore.cli import main
+from fallcore.data import synthetic_wearer, write_recording
 from fallcore.golden.formats import FORMATS
 from fallcore.hdl.design import PRESETS, Design
 from support.tools import fake_tool, needs
@@ -62,9 +63,12 @@ def verilog(*arguments):
     return stop.value.code
 
 
-def test_there_is_one_module_with_the_promised_ports(exported):
+def test_the_module_has_the_promised_ports_and_a_module_for_each_block(exported):
     text = (exported("fast") / "fallcore_accel.v").read_text()
-    assert re.findall(r"^module (\w+)", text, re.MULTILINE) == ["fallcore_accel"]
+    top, *blocks = re.findall(r"^module (\S+)\(", text, re.MULTILINE)
+    assert top == "fallcore_accel" and "fallcore_accel__core__wavelet" in blocks
+    assert all(re.fullmatch(r"fallcore_accel__\w+", block) for block in blocks)
+    text = text.partition("endmodule")[0]
     ports = re.findall(r"^  (input|output|inout) (?:\[(\d+):0\] )?(\w+);", text, re.MULTILINE)
     assert {name: (way, int(top or 0) + 1) for way, top, name in ports} == PORTS
 
@@ -103,7 +107,7 @@ def test_the_testbench_fails_a_faulty_core(exported, tmp_path, port, fault, caus
     wires = {name: name for name in PORTS} | {port: "good" if way == "output" else fault}
     sound = (exported("fast") / "fallcore_accel.v").read_text()
     (tmp_path / "faulty.v").write_text(f"""
-        {sound.replace("module fallcore_accel", "module sound")}
+        {sound.replace("module fallcore_accel(", "module sound(")}
         module fallcore_accel({declarations});
           wire [{width - 1}:0] good;
           sound core({", ".join(f".{name}({wire})" for name, wire in wires.items())});
@@ -206,3 +210,47 @@ def test_a_failed_export_leaves_the_old_files(tmp_path, monkeypatch):
     assert verilog("-o", tmp_path) == 1
     assert verilog("-o", old) == 2
     assert old.read_text() == "old"
+
+
+@needs("iverilog")
+@needs("cc")
+def test_two_named_cores_live_in_one_project(tmp_path):
+    assert verilog("--design", "tiny", "--name", "Small", "-o", tmp_path) == 0
+    assert verilog("--design", "tiny,levels=3", "--name", "other", "--flat", "-o", tmp_path) == 0
+    assert not any("fallcore_accel" in path.read_text().lower() for path in tmp_path.iterdir())
+    assert (tmp_path / "other.v").read_text().count("endmodule") == 1
+    assert run("iverilog", "-tnull", *tmp_path.glob("*.v"), cwd=tmp_path) == (0, "")
+    (tmp_path / "both.c").write_text("""
+        #include "Small.h"
+        #include "other.h"
+        #include "Small.h"
+        int check[SMALL_WORDS == 41 && OTHER_WORDS == 48 ? 1 : -1];
+    """)
+    assert run("cc", "-fsyntax-only", "both.c", cwd=tmp_path) == (0, "")
+
+
+@needs("cc")
+def test_two_different_headers_of_one_name_do_not_compile(exported, tmp_path):
+    headers = (exported(design) / "fallcore_accel.h" for design in ("fast", "tiny"))
+    (tmp_path / "both.c").write_text("".join(f'#include "{header}"\n' for header in headers))
+    status, output = run("cc", "-fsyntax-only", "both.c", cwd=tmp_path)
+    assert status != 0 and "export one of them with --name" in output
+
+
+@pytest.mark.parametrize("name", ["", "2fast", "a-b", "a__b", "a_", "../a", "é", "wire", "a" * 49])
+def test_a_name_that_verilog_or_c_would_not_take_is_refused(tmp_path, name):
+    assert verilog("--name", name, "-o", tmp_path) == 2
+    assert not list(tmp_path.iterdir())
+
+
+@needs("iverilog")
+@pytest.mark.parametrize("core", ["accelerator", "front-end"])
+def test_a_recording_becomes_the_test_vectors(tmp_path, core):
+    recording, out = tmp_path / "walk.csv", tmp_path / "out"
+    write_recording(recording, synthetic_wearer().samples[4000:5300])
+    assert verilog("--core", core, "--recording", recording, "--name", "it", "-o", out) == 0
+    status, output = icarus(out, "-g2005", "it.v", "it_tb.v")
+    assert status == 0 and output.startswith("PASS"), output
+    sent = [int(line, 16) for line in (out / "it_input.hex").read_text().split()]
+    assert len(sent) == {"accelerator": 2 * 128, "front-end": 1300 + 500}[core]
+    assert len((out / "it_output.hex").read_text().split()) % (41 if len(sent) < 300 else 129) == 0
