@@ -19,7 +19,9 @@ from ..golden.features import integer_features
 from ..golden.model import Model
 from ..golden.outcome import OutcomeEvent
 from ..golden.windower import Windowing
+from ..hdl.classifier.coefficients import runs_in_core
 from ..hdl.design import PRESETS, Design
+from .core_engine import CoreEngine
 
 if TYPE_CHECKING:
     from ..sim.gateware.accelerator import CompiledAccelerator
@@ -38,6 +40,10 @@ def open_engine(name: str, model: Model, design: Design = PRESETS["fast"]) -> En
         )
     if name == "soc":
         return _Device(model, design)
+    if name == "rtl" and runs_in_core(model.classifier):
+        return CoreEngine(model, design)
+    if name == "rtl" and model.classifier.gateware:
+        log.info("gateware makes %s's windows and features; the golden model judges", model.method)
     if name == "rtl" and not model.classifier.gateware:
         log.warning("%s uses no gateware, so the golden engine runs in place of rtl", model.method)
     return Detector(model, open_chain(name, design))
