@@ -1,4 +1,4 @@
-"""What a board must say about itself, and the top level that joins the SoC to its pins."""
+"""What a board must say about itself, and the top levels that join a design to its pins."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -6,7 +6,10 @@ from typing import Any
 
 from amaranth import ClockDomain, Elaboratable, Module, Value
 
+from ..golden.model import Model
+from ..hdl.design import PRESETS
 from ..hdl.soc.config import SocConfig
+from ..hdl.soc.standalone import Standalone
 from ..hdl.soc.top import Soc
 from .pads import Pads, Place
 
@@ -91,4 +94,24 @@ class BoardTop(Elaboratable):
         if board.soc.imu:
             pads.i2c("i2c_sensor", soc.imu)
             pads.drive(("protect", 0), soc.protect)
+        return m
+
+
+class StandaloneTop(Elaboratable):
+    """The device with no CPU. An alarm pin cannot tell microseconds, so every board gets `tiny`."""
+
+    design = PRESETS["tiny"]
+
+    def __init__(self, board: Board, model: Model) -> None:
+        self._board = board
+        self._device = Standalone(model, replace(board.soc, design=self.design))
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        board, pads = self._board, Pads(m, platform)
+        m.submodules.device = device = self._device
+        board.attach(m, pads, green=device.green, red=device.red)
+        pads.spi("spi_sensor", device.sensor)
+        pads.drive(("alarm", 0), device.alarm)
+        m.d.comb += device.button.eq(pads.read(board.button))
         return m

@@ -22,6 +22,7 @@ ROUTED = "routed.txt"
 @dataclass(frozen=True, kw_only=True)
 class Family:
     """`pack(folder, program, config)` turns the `ROUTED` in a scratch folder into a bitstream.
+    A design with no CPU has an empty program.
 
     `resources` gives the report's name for each of nextpnr's.
     """
@@ -39,6 +40,8 @@ def _pack_ice40(folder: Path, program: bytes, config: SocConfig) -> bytes:
     """The FPGA stops reading at the end of its configuration, and the loader finds the rest."""
     tools.run("icepack", [ROUTED, "top.bin"], folder)
     configuration = (folder / "top.bin").read_bytes()
+    if not program:
+        return configuration
     if len(configuration) > PROGRAM_OFFSET:
         raise ToolError(f"this FPGA's configuration runs past the program at {PROGRAM_OFFSET:#x}")
     return configuration.ljust(PROGRAM_OFFSET, b"\xff") + flash_contents(program)
@@ -46,7 +49,8 @@ def _pack_ice40(folder: Path, program: bytes, config: SocConfig) -> bytes:
 
 def _pack_ecp5(folder: Path, program: bytes, config: SocConfig) -> bytes:
     old, new = placeholder(config.rom_bytes), program.ljust(config.rom_bytes, b"\0")
-    (folder / "top.config").write_text(swap_rom((folder / ROUTED).read_text(), old, new))
+    routed = (folder / ROUTED).read_text()
+    (folder / "top.config").write_text(swap_rom(routed, old, new) if program else routed)
     tools.run("ecppack", ["--compress", "--input", "top.config", "--bit", "top.bit"], folder)
     return (folder / "top.bit").read_bytes()
 

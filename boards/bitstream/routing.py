@@ -1,4 +1,4 @@
-"""Synthesis, placement and routing of a board's SoC. No model enters, so all share the result."""
+"""Synthesis, placement and routing for a board. No model enters an SoC, so all share its result."""
 
 import logging
 import re
@@ -11,7 +11,8 @@ from filelock import FileLock
 from ...base import tools
 from ...base.cache import cache_folder, digest
 from ...base.errors import ToolError
-from ..board import Board, BoardTop
+from ...golden.model import Model
+from ..board import Board, BoardTop, StandaloneTop
 from ..toolchain.reports import Routing, read_nextpnr
 from .families import ROUTED, family_of
 
@@ -27,6 +28,11 @@ _NO_COLLISIONS = (
     "select -set ports t:$memrd_v2 r:CLK_ENABLE>0 %i r:TRANSPARENCY_MASK<1 %i",
     "setparam -set COLLISION_X_MASK 1'1 a:no_rw_check %m @ports %i",
 )
+# An SoC with a detector core leaves the 25F no block RAM for these.
+_SMALL_MEMORIES = (
+    'setattr -set ram_style "distributed" *.scales/m:* *.biases/m:* *.postures/m:*',
+    'setattr -set rom_style "logic" *.decimator/m:taps *.logarithm/m:*',
+)
 
 
 @dataclass(frozen=True)
@@ -38,12 +44,13 @@ class Layout:
     reused: bool
 
 
-def design_files(board: Board) -> dict[str, str]:
+def design_files(board: Board, built_in: Model | None = None) -> dict[str, str]:
     """All that the tools read: the RTLIL, the CPU's Verilog, the pins and Yosys's script."""
     platform = board.platform()
     platform.add_resources(board.resources)
     family = family_of(platform)
-    prepared = platform.prepare(BoardTop(board), "top").files
+    top = StandaloneTop(board, built_in) if built_in else BoardTop(board)
+    prepared = platform.prepare(top, "top").files
     files = {name: prepared[name] for name in (*platform.extra_files, family.constraints)}
     # Without line numbers, a new comment or another checkout does not look like a new design.
     files["top.il"] = re.sub(r"(?m)^ *attribute \\src .*\n", "", prepared["top.il"])
@@ -53,6 +60,7 @@ def design_files(board: Board) -> dict[str, str]:
         "hierarchy -top top",
         "delete t:$check",  # Assertions are for the simulators alone.
         *_NO_COLLISIONS,
+        *(_SMALL_MEMORIES if board.soc.core and not built_in else ()),
         family.synthesis,
         "check -assert",
         "stat",
@@ -62,13 +70,16 @@ def design_files(board: Board) -> dict[str, str]:
     return files | {"top.ys": "\n".join(script)}
 
 
-def lay_out(board: Board) -> Layout:
-    """Route the board's SoC, or find it in the cache. Fails if it does not fit or is too slow."""
+def lay_out(board: Board, built_in: Model | None = None) -> Layout:
+    """Route the board's SoC, or else a device with no CPU and the model `built_in`.
+
+    The result is cached. It fails if the design does not fit or is too slow.
+    """
     platform = board.platform()
     family = family_of(platform)
     megahertz = board.soc.clock_hz / 1e6
     arguments = [*family.routing(platform), "--json", "top.json", "--freq", f"{megahertz:g}"]
-    files = design_files(board)
+    files = design_files(board, built_in)
     versions = map(tools.identity, ("yosys", family.router))
     key = digest(*files.values(), *arguments, repr(_TRIES), *versions)
     folder = cache_folder("layouts") / f"{board.name}-{key}"
@@ -81,7 +92,7 @@ def lay_out(board: Board) -> Layout:
             folder.mkdir()
             for name, text in files.items():
                 (folder / name).write_text(text, encoding="utf-8")
-            log.info("synthesising the %s's SoC; this and routing take minutes, once", board.name)
+            log.info("synthesising for the %s; this and routing take minutes, once", board.name)
             tools.run("yosys", ["-s", "top.ys"], folder)
             _route(board, family.router, arguments, folder)
             (folder / f"{family.router}.log").replace(finished)
@@ -96,7 +107,7 @@ def _route(board: Board, router: str, arguments: list[str], folder: Path) -> Non
             output = tools.run(router, [*arguments, *options, "--timing-allow-fail"], folder)
         except tools.ToolFailed as failure:
             if overflow := read_nextpnr(failure.log).overflow:
-                raise ToolError(f"the SoC does not fit the {board.name}: it {overflow}") from None
+                raise ToolError(f"this does not fit the {board.name}: it {overflow}") from None
             raise
         best = max(best, read_nextpnr(output).clock_mhz or 0)
         if best >= wanted:

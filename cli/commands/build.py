@@ -18,6 +18,14 @@ Baud = Annotated[
         "Give monitor and doctor the same."
     ),
 ]
+NoCpu = Annotated[
+    bool,
+    typer.Option(
+        "--no-cpu",
+        help="Only the sensor, the detector core, the alarm pin, the LEDs and the button. "
+        "There is no serial port.",
+    ),
+]
 
 
 def build(
@@ -26,13 +34,15 @@ def build(
     model: ModelName = "default",
     as_json: AsJson = False,
     baud: Baud = BAUD,
+    no_cpu: NoCpu = False,
 ) -> None:
-    """Make a board's bitstream, with the firmware and a model in it, and report.json."""
+    """Make a board's bitstream, with a model in it, and report.json."""
     from ...boards.bitstream.assembly import build_bitstream
     from ...boards.catalogue import find_board
     from ...golden.model import load_model
 
-    report = build_bitstream(find_board(board).at_baud(baud), load_model(model), output)
+    target = find_board(board).at_baud(baud)
+    report = build_bitstream(target, load_model(model), output, cpu=not no_cpu)
     note(f"wrote {report.bitstream} and report.json in {output}")
     if as_json:
         print_json(asdict(report))

@@ -8,7 +8,7 @@ from ...base.errors import ToolError
 from ...protocol.messages import BAUD
 from ..options.common import AsJson, ModelName
 from ..printing.console import note, print_json
-from .build import Baud, BoardName
+from .build import Baud, BoardName, NoCpu
 
 
 def flash(
@@ -24,6 +24,7 @@ def flash(
     ] = False,
     as_json: AsJson = False,
     baud: Baud = BAUD,
+    no_cpu: NoCpu = False,
 ) -> None:
     """Build a board's bitstream and write it to the board's flash."""
     from ...base.cache import cache_folder
@@ -33,7 +34,7 @@ def flash(
     from ...golden.model import load_model
 
     target, loaded = find_board(board).at_baud(baud), load_model(model)
-    name = f"{target.name}-{loaded.fingerprint:08x}-{baud}"
+    name = f"{target.name}-{loaded.fingerprint:08x}-{'no-cpu' if no_cpu else baud}"
     folder = output or cache_folder("bitstreams") / name
     bitstream = folder / bitstream_name(target)
     command = programming_command(target, bitstream)
@@ -45,13 +46,15 @@ def flash(
     elif problem:
         raise ToolError(problem)
     else:
-        build_bitstream(target, loaded, folder)
+        build_bitstream(target, loaded, folder, cpu=not no_cpu)
         program(target, bitstream)
 
     if as_json:
         print_json({"board": target.name, "command": command, "flashed": not dry_run})
     elif dry_run:
         print(shlex.join(command))
+    elif no_cpu:
+        print(f"The {target.name} is flashed. Its green LED blinks while the sensor works.")
     else:
         port = "--port PORT" if baud == BAUD else f"--port PORT --baud {baud}"
         print(f"The {target.name} is flashed. Check it with: fallcore doctor {port}")

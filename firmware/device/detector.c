@@ -1,4 +1,5 @@
-/* Runs the model, on the gateware's windows or on the samples themselves, and raises its events. */
+/* Raises the model's events. The detector core finds them; or else the CPU does, from the
+ * gateware's windows or from the samples themselves. */
 #include "device.h"
 #include "model.h"
 
@@ -29,6 +30,7 @@ static void raise_fall(uint32_t impact, uint32_t decided, int32_t score, uint32_
     excerpt_keep(number, samples_count - FC_STREAMING);
 }
 
+#if !MODEL_IN_CORE
 /* `raised` is the sample that completed the decision. */
 static void judge(const fc_decision *decision, uint32_t raised)
 {
@@ -51,6 +53,7 @@ static void judge(const fc_decision *decision, uint32_t raised)
         }
     }
 }
+#endif
 
 bool detector_protecting(void)
 {
@@ -65,7 +68,67 @@ static void forget(void)
         fc_events_reset(&histories[r]);
 }
 
-#if FC_STREAMING
+#if MODEL_IN_CORE
+#include "core_image.h"
+
+static void load_core(void)
+{
+    REG_CORE_COMMAND = CORE_COMMAND_LOAD;
+    for (size_t i = 0; i < sizeof core_image / sizeof *core_image; i++)
+        REG_CORE_MODEL = core_image[i];
+    REG_CORE_INTERRUPTS = CORE_INTERRUPTS_EVENT;
+    /* If the core refused the image, the watchdog says so: the device must not seem to be well. */
+    while (!(REG_CORE_STATUS & CORE_STATUS_RUNNING))
+        continue;
+}
+
+/* The tick that the decimator gives with this sample of the stream. */
+static uint32_t completed_tick(uint32_t sample)
+{
+    uint32_t lag = FC_DECIMATOR_DELAY / FC_DECIMATOR_DOWN + 1;
+    uint32_t rest = sample % FC_DECIMATOR_DOWN * FC_DECIMATOR_UP + (lag + 1) * FC_DECIMATOR_DOWN;
+    uint32_t whole = sample / FC_DECIMATOR_DOWN * FC_DECIMATOR_UP;
+    return whole + (rest - FC_DECIMATOR_DELAY - 1) / FC_DECIMATOR_DOWN - lag;
+}
+
+uint32_t detector_start(void)
+{
+    static bool loaded;
+    if (!loaded)
+        load_core();
+    loaded = true;
+    while (REG_CORE_STATUS & CORE_STATUS_EVENT) /* Their samples are those of another stream. */
+        REG_CORE_COMMAND = CORE_COMMAND_NEXT;
+    forget();
+    return CONTROL_WINDOWS | CONTROL_CORE;
+}
+
+void detector_take(const fc_sample reading[FC_SENSORS])
+{
+    (void)reading;
+}
+
+void detector_poll(void)
+{
+    if (!(REG_STATUS & STATUS_EVENT))
+        return;
+    int32_t score = (int32_t)REG_CORE_EVENT_SCORE;
+    uint8_t kind = (uint8_t)REG_CORE_EVENT_KIND;
+    uint32_t impact = first_sample + REG_CORE_EVENT_IMPACT, last = REG_CORE_EVENT_DECIDED;
+    REG_CORE_COMMAND = CORE_COMMAND_NEXT;
+
+    if (inspection_testing) {
+        if (kind == PROTO_KIND_FALL)
+            inspection_fall(impact, score);
+    } else if (kind == PROTO_KIND_FALL) {
+        raise_fall(impact, sample_at(completed_tick(last)), score, first_sample + last);
+    } else {
+        samples_catch_up(first_sample + last);
+        outbox_outcome(kind, impact, first_sample + last);
+    }
+}
+
+#elif FC_STREAMING
 
 uint32_t detector_start(void)
 {

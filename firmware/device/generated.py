@@ -1,6 +1,9 @@
 """The C header and the linker script, both written from the SoC's memory map."""
 
+from dataclasses import replace
+
 from ...hdl.bus.registers import Access, Register
+from ...hdl.detector import registers as core
 from ...hdl.soc.config import WATCHDOG_TICKS, SocConfig
 from ...hdl.soc.memory_map import REGISTERS, regions
 from ...hdl.soc.sample_router import QUEUE_DEPTH
@@ -22,9 +25,13 @@ def soc_header(config: SocConfig) -> str:
     bases = (
         f"#define SOC_{name.upper()}_BASE {place.base:#010x}u" for name, place in places.items()
     )
+    files = {"registers": REGISTERS}
+    if config.core:
+        files["core"] = tuple(replace(each, name=f"core_{each.name}") for each in core.REGISTERS)
     registers = (
-        _definitions(register, places["registers"].base + 4 * index)
-        for index, register in enumerate(REGISTERS)
+        _definitions(register, places[region].base + 4 * index)
+        for region, listed in files.items()
+        for index, register in enumerate(listed)
     )
     return header(
         "soc.h",

@@ -8,9 +8,10 @@ from ...hdl.soc.memory_map import REGISTERS, regions
 def manual_tables() -> str:
     """The regions and the registers, in Markdown."""
     lines = ["| Address | Region | Bytes: UP5K, ECP5 | Holds |", "|---|---|---|---|"]
-    for small, large in zip(regions(UP5K).values(), regions(ECP5).values(), strict=True):
-        sizes = ", ".join(dict.fromkeys(f"{region.size:,}" for region in (small, large)))
-        lines.append(f"| `{small.base:#010x}` | {small.name} | {sizes} | {small.meaning} |")
+    for name, region in regions(ECP5).items():
+        both = (regions(UP5K).get(name), region)
+        sizes = ", ".join(dict.fromkeys(f"{each.size:,}" if each else "none" for each in both))
+        lines.append(f"| `{region.base:#010x}` | {name} | {sizes} | {region.meaning} |")
     return "\n".join([*lines, "", markdown_table(REGISTERS)])
 
 

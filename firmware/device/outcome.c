@@ -1,6 +1,7 @@
-/* Raises "still down" and "up again", from the library's follower. */
+/* Raises "still down" and "up again", from the library's follower, unless the core does. */
 #include "device.h"
 #include "fc_outcome.h"
+#include "model.h"
 
 /* The CPU may have read this many samples beyond the one that raises a fall before it has judged
  * that window. News waits as long, since the fall ends the following of the one before. */
@@ -29,6 +30,8 @@ void outcome_start(void)
 
 void outcome_fall(uint32_t impact, uint32_t raised)
 {
+    if (MODEL_IN_CORE)
+        return;
     if ((int32_t)(news.decided - raised) >= 0)
         news.kind = 0;
     tell();
@@ -37,6 +40,8 @@ void outcome_fall(uint32_t impact, uint32_t raised)
 
 void outcome_take(const fc_sample *sample)
 {
+    if (MODEL_IN_CORE)
+        return;
     uint32_t index = first_sample + follower.taken;
     int found = fc_outcome_push(&follower, *sample);
     if (found != FC_NO_NEWS) {

@@ -169,7 +169,7 @@ void samples_finish(void)
     uint32_t quiet_since = REG_CYCLES;
     for (bool settled = false; !settled;) {
         settled = REG_CYCLES - quiet_since >= SETTLE_CLOCKS;
-        if (REG_STATUS & (STATUS_SAMPLE | STATUS_WINDOW)) {
+        if (REG_STATUS & (STATUS_SAMPLE | STATUS_WINDOW | STATUS_EVENT)) {
             keep_up();
             quiet_since = REG_CYCLES;
             settled = false;

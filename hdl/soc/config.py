@@ -6,6 +6,7 @@ from typing import Literal
 from ...base.errors import InputError
 from ...golden.formats import FORMATS
 from ...protocol.messages import BAUD
+from ..coefficients.capacity import Capacity
 from ..design import PRESETS, Design
 from ..sensors.adxl345 import ADXL345
 from ..sensors.base import Sensor
@@ -35,6 +36,9 @@ class SocConfig:
         The sensor on the SPI pins.
     imu
         The sensor on the I2C pins, for a model that takes six axes. It brings the `protect` pin.
+    core
+        The room in its detector core. With none, it has only a front end and an accelerator, and
+        every model is classified in firmware.
     """
 
     design: Design
@@ -46,6 +50,7 @@ class SocConfig:
     baud: int = BAUD
     accelerometer: Sensor = ADXL345
     imu: Sensor | None = None
+    core: Capacity | None = None
 
     def __post_init__(self) -> None:
         if self.design.formats != FORMATS:
@@ -60,6 +65,11 @@ class SocConfig:
     @property
     def gyroscope(self) -> bool:
         return self.imu is not None
+
+    @property
+    def core_design(self) -> Design:
+        """The CPU takes four of the 25F's 28 multipliers, which leaves the network eight lanes."""
+        return self.design.replace(mac_lanes=min(self.design.macs, 8))
 
     def sensor(self, axes: int) -> Sensor:
         """The sensor that a model with this many axes reads."""
@@ -98,4 +108,5 @@ ECP5 = SocConfig(
     rom_bytes=48 << 10,  # Any more, and the 25F runs out of block RAM.
     ram_bytes=16 << 10,
     imu=MPU6050,
+    core=Capacity(weights=4096, width=64, neurons=128),
 )

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 from ...golden.formats import FORMATS, WINDOW
 from ..bus.registers import Access, Register
+from ..detector import registers as core
 from .config import SocConfig
 
 
@@ -20,7 +21,7 @@ class Region:
 
 
 REGISTERS = (
-    Register("wake", Access.POP, "waits for a tick, a byte, a window's words or samples", 1),
+    Register("wake", Access.POP, "waits for a tick, a byte, words, samples or an event", 1),
     Register("cycles", Access.READ, "clocks since reset, wrapping"),
     Register(
         "status",
@@ -29,13 +30,14 @@ REGISTERS = (
         flags={
             "byte": "`uart_rx` holds a byte",
             "sample": "`sample_xy` and `sample_z` hold a sample",
-            "window": "the window buffer holds a window, and takes no other",
+            "window": "the window buffer holds a window and takes no other, or the core is busy",
             "words": "the accelerator has finished",
             "injecting": "the injected sample has not been taken yet",
             "lost": "the sensor has dropped a sample, or given a wrong reply",
             "button": "the button has been pressed",
             "watchdog": "the watchdog caused the last reset",
             "swapped": "the SPI sensor answers on the wire meant for its input",
+            "event": "the detector core's interrupt (ECP5 only)",
         },
     ),
     Register(
@@ -63,6 +65,7 @@ REGISTERS = (
             "sliding": "windows slide, and are not launched by impacts",
             "eager": "wake for every sample, not every eighth",
             "six_axes": "read the sensor on I2C, and not the one on SPI (ECP5 only)",
+            "core": "the detector core judges the windows, and not the CPU (ECP5 only)",
         },
     ),
     Register("level", Access.WRITE, "the windower's impact threshold", 16),
@@ -95,11 +98,14 @@ SELECT_BITS = (16, 17, 31)
 
 
 def regions(config: SocConfig) -> dict[str, Region]:
-    listed = (
+    listed = [
         Region("rom", 0x0000_0000, config.rom_bytes, "code and coefficients; the CPU starts here"),
         Region("ram", 0x0002_0000, config.ram_bytes, "data and stack"),
         Region("registers", 0x8000_0000, 4 * len(REGISTERS), "the registers"),
         Region("window", 0x8001_0000, 8 * WINDOW, "two words a sample: x and y, then z"),
         Region("words", 0x8002_0000, 4 * len(FORMATS.words), "the accelerator's results"),
-    )
+    ]
+    if config.core:
+        size = 4 * len(core.REGISTERS)
+        listed.append(Region("core", 0x8003_0000, size, "the detector core's registers"))
     return {region.name: region for region in listed}

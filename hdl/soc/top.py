@@ -1,11 +1,14 @@
 """The SoC: this file only connects blocks.
 
-sensor ─ router ─ front end ─ window buffer ─ accelerator ─ word buffer
-           │                        │                            │
-       registers ───────────────── bus ──────────────────────────┘
-           │                        │
- UART, timer, watchdog,      CPU, ROM, RAM
+sensor ─ router ─ detector core ─ window buffer, word buffer
+           │            │                     │
+       registers ───── bus ───────────────────┘
+           │            │
+ UART, timer, watchdog, └─ CPU, ROM, RAM
    button, LEDs, alarm
+
+Through the buffers, firmware can use the core's front end and accelerator for a method of its own.
+The UP5K has room for only those two, in the core's place.
 """
 
 from typing import Any
@@ -16,6 +19,7 @@ from amaranth.lib.wiring import In, Out, connect, flipped
 
 from ..accelerator.top import Accelerator
 from ..bus.register_file import RegisterFile
+from ..detector.managed import ManagedDetector
 from ..front_end.top import FrontEnd
 from ..sensors.base import SPI_SENSOR_PINS
 from ..serial.i2c import I2C_PINS
@@ -97,20 +101,37 @@ class Soc(wiring.Component):
             m.d.comb += cpu.hold.eq(~loader.loaded)
 
     def _signal_path(self, m: Module, decoder: Any, registers: Any, reset: Value) -> Value:
-        """From the sensor to the words. Returns whether samples should wake the CPU."""
+        """From the sensor to the words. Returns whether samples or events should wake the CPU."""
         status, command, control = registers.status, registers.command, registers.control
         axes = 6 if self.config.gyroscope else 3
         router = _add(m, "router", SampleRouter(axes=axes), ~control.enable)
-        front_end = _add(m, "front_end", FrontEnd(), ~control.enable)
         window = _add(m, "window", WindowBuffer(), ~control.enable)
-        accelerator = _add(m, "accelerator", Accelerator(self.config.design), ~control.enable)
         words = _add(m, "words", WordBuffer(), ~control.enable)
 
         self._sensors(m, router.sensor, registers, reset)
-        connect(m, router.front_end, front_end.i)
-        connect(m, front_end.o, window.i)
-        connect(m, window.o, accelerator.i)
-        connect(m, accelerator.o, words.i)
+        if self.config.core:
+            detector = _add(m, "detector", self._detector(), reset)
+            front_end = detector.host
+            connect(m, decoder.core, detector.bus)
+            connect(m, router.front_end, detector.i)
+            connect(m, detector.host.windows, window.i)
+            connect(m, window.o, detector.host.samples)
+            m.d.comb += [
+                detector.restart.eq(~control.enable),
+                detector.host.enable.eq(~control.core),
+                words.i.valid.eq(detector.words.valid & ~control.core),
+                words.i.payload.eq(detector.words.payload),
+                status.event.eq(detector.irq),
+                status.window.eq(window.held | (detector.busy & control.core)),
+            ]
+        else:
+            front_end = _add(m, "front_end", FrontEnd(), ~control.enable)
+            accelerator = _add(m, "accelerator", Accelerator(self.config.design), ~control.enable)
+            connect(m, router.front_end, front_end.i)
+            connect(m, front_end.o, window.i)
+            connect(m, window.o, accelerator.i)
+            connect(m, accelerator.o, words.i)
+            m.d.comb += status.window.eq(window.held)
         connect(m, decoder.window, window.bus)
         connect(m, decoder.words, words.bus)
 
@@ -132,11 +153,16 @@ class Soc(wiring.Component):
             *_pop(registers.window_peak, mark, mark.payload.peak),
             window.run.eq(command.run),
             window.release.eq(command.release),
-            status.window.eq(window.held),
             words.clear.eq(command.run | command.release),
             status.words.eq(words.full),
         ]
-        return router.batch | (sample.valid & control.eager)
+        return router.batch | (sample.valid & control.eager) | status.event
+
+    def _detector(self) -> ManagedDetector:
+        """It holds no model until firmware loads one, so every model shares a routed design."""
+        config = self.config
+        assert config.core
+        return ManagedDetector(None, config.core_design, capacity=config.core, shared=True)
 
     def _sensors(self, m: Module, sink: Any, registers: Any, reset: Value) -> None:
         """Feeds `sink` from the accelerometer, or from the IMU if there is one and it is chosen."""

@@ -10,10 +10,10 @@
 // What Python sets before a run, and what it reads after one. bench.py has the same fields.
 struct Panel {
     double speed, baud;
-    int64_t hurry, plugged, chip, swapped, button, idle_skipping;
+    int64_t hurry, plugged, chip, swapped, button, idle_skipping, count_toggles;
     int64_t clocks, idle_clocks, cpu_clocks, skipped, alarm, green, red;
     int64_t unfelt, drained, measured, overwritten, starts, timing_errors, setting_errors;
-    int64_t protect, protect_rose_at, measured_at;
+    int64_t protect, protect_rose_at, measured_at, toggles;
 };
 
 struct Bench {
@@ -37,6 +37,15 @@ static auto fill_rom(Soc &soc, const uint32_t *words, int64_t count, int)
     for (int64_t i = 0; i < count; i++) soc.memory_p_rom_2e_cells[i].set(words[i]);
 }
 template <class Soc> static void fill_rom(Soc &, const uint32_t *, int64_t, ...) {}
+
+// One SoC has a detector core, and the other a front end and an accelerator.
+template <class Soc>
+static auto signal_path_idle(Soc &soc, int) -> decltype(soc.cell_p_detector_2e_core.idle) {
+    return soc.cell_p_detector_2e_core.idle;
+}
+template <class Soc> static bool signal_path_idle(Soc &soc, ...) {
+    return soc.cell_p_front__end.idle && soc.cell_p_accelerator.idle;
+}
 
 template <class Sensor> static void move(Sensor &sensor, const void *values, int64_t count) {
     const auto *samples = static_cast<const typename Sensor::Sample *>(values);
@@ -91,11 +100,10 @@ int64_t bench_receive(Bench *bench, uint8_t *bytes, int64_t room) {
     return count;
 }
 
-__attribute__((flatten)) static void tick(cxxrtl_design::p_top &soc) {
-    cxxrtl::observer none;
+__attribute__((flatten)) static void tick(cxxrtl_design::p_top &soc, cxxrtl_design::ToggleCounter &toggles) {
     soc.prev_p_clk.set(false);
     soc.cxxrtl_design::p_top::eval();
-    soc.commit(none);
+    soc.commit(toggles);
 }
 
 void bench_run(Bench *bench, Panel *panel, int64_t clocks) {
@@ -110,12 +118,13 @@ void bench_run(Bench *bench, Panel *panel, int64_t clocks) {
     const bool on_i2c = bench->plugged && bench->six_axes && !swapped;
     bench->serial.period = bench->clock_hz / panel->baud;
     each_block(soc, [&](auto &block) { block.may_skip = panel->idle_skipping; });
+    cxxrtl_design::ToggleCounter toggles{panel->count_toggles != 0};
     soc.p_clk.set(true);
     soc.p_button.set<bool>(panel->button);
 
     for (int64_t now = panel->clocks, end = now + clocks; now < end; now++) {
         soc.p_rst.set(now < 8);
-        tick(soc);
+        tick(soc, toggles);
         soc.p_rx.set(bench->serial.step(now, soc.p_tx.get<bool>()));
         // Both data wires have pull-ups. If they are swapped, nothing drives the sensor's input.
         const bool driven = soc.p_sensor____copi__driven.get<bool>();
@@ -134,13 +143,13 @@ void bench_run(Bench *bench, Panel *panel, int64_t clocks) {
                                                   soc.p_flash____copi.get<bool>()));
 
         const bool cpu_idle = soc.cell_p_cpu.idle;
-        const bool idle = cpu_idle && soc.cell_p_accelerator.idle && flash_idle &&
-                          soc.cell_p_front__end.idle && bench->serial.idle();
+        const bool idle = cpu_idle && signal_path_idle(soc, 0) && flash_idle && bench->serial.idle();
         panel->cpu_clocks += !cpu_idle;
         panel->idle_clocks = idle ? panel->idle_clocks + 1 : 0;
     }
 
     panel->clocks += clocks;
+    panel->toggles += toggles.total;
     panel->alarm = soc.p_alarm.get<bool>();
     panel->green = soc.p_green.get<bool>();
     panel->red = soc.p_red.get<bool>();

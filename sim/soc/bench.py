@@ -20,7 +20,7 @@ from ..gateware import idle_skipping
 from ..gateware.cxxrtl import compile_gateware
 
 _HERE = Path(__file__).parent
-_SKIPPABLE = ("top.cpu", "top.front_end", "top.accelerator", "top.imu_driver")
+_SKIPPABLE = ("top.cpu", "top.front_end", "top.accelerator", "top.detector.core", "top.imu_driver")
 
 
 class Panel(ctypes.Structure):
@@ -29,24 +29,26 @@ class Panel(ctypes.Structure):
     Switches: `speed`, how much faster than life the sensor's clock runs; `hurry`, whether it also
     leaps to the next sample once the last was read; `plugged`; `chip`, the ID of the chip that is
     next plugged in, or 0 for the usual one; `swapped`, for its two data wires; the host's `baud`;
-    `button`; `idle_skipping`.
+    `button`; `idle_skipping`; `count_toggles`.
 
     Meters: `clocks` so far; `cpu_clocks` in which the CPU was awake; `idle_clocks` since the CPU,
     the front end, the accelerator or the UART last did anything; the blocks' clocks `skipped`; the
     pins `alarm`, `green`, `red` and `protect`, and the clock `protect_rose_at`. Of the sensor: the
     samples still `unfelt`, whether its FIFO is `drained`, the samples `measured` and `overwritten`,
     the clock of the latest, `measured_at`, its `starts` from standby, and the `timing_errors` and
-    `setting_errors` against its data sheet.
+    `setting_errors` against its data sheet. `toggles` are the bits flipped in registers and
+    memories while they were counted.
     """
 
     _fields_ = (
         *((name, c_double) for name in ("speed", "baud")),
         *((name, c_int64) for name in ("hurry", "plugged", "chip", "swapped", "button")),
-        *((name, c_int64) for name in ("idle_skipping", "clocks", "idle_clocks", "cpu_clocks")),
+        *((name, c_int64) for name in ("idle_skipping", "count_toggles")),
+        *((name, c_int64) for name in ("clocks", "idle_clocks", "cpu_clocks")),
         *((name, c_int64) for name in ("skipped", "alarm", "green", "red")),
         *((name, c_int64) for name in ("unfelt", "drained", "measured", "overwritten")),
         *((name, c_int64) for name in ("starts", "timing_errors", "setting_errors")),
-        *((name, c_int64) for name in ("protect", "protect_rose_at", "measured_at")),
+        *((name, c_int64) for name in ("protect", "protect_rose_at", "measured_at", "toggles")),
     )
 
 

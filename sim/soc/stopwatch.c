@@ -1,6 +1,6 @@
 /* Takes the place of the firmware's main.c, and times one window. stopwatch.py reads the results. */
 #include "device.h"
-#include "stopwatch_window.h"
+#include "stopwatch_samples.h"
 
 #define WORD_BUFFER ((const int32_t *)SOC_WORDS_BASE)
 

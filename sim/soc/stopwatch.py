@@ -49,20 +49,34 @@ def time_window(model: Model, config: SocConfig, window: np.ndarray) -> Timed:
     """Compute the features of `window`, int16 (128, 3), in every way, and classify them."""
     if Gateware.ACCELERATOR not in model.classifier.gateware:
         raise InputError(f"the method {model.method} has no windows to time")
-    samples = header(
-        "stopwatch_window.h", "#include <stdint.h>", array("samples", window, np.int16)
-    )
-    main = Path(__file__).with_suffix(".c").read_text(encoding="utf-8")
-    image = compile_device(model, config, sources={"main.c": main, "stopwatch_window.h": samples})
-    bench = Bench(config, image.binary)
-    bench.panel.plugged = False
+    counts = len(Clocks._fields)
+    values = _run("stopwatch.c", model, config, window, counts + 1 + 2 * len(FORMATS.words))
+    software, accelerator = values[counts + 1 :].reshape(2, -1)
+    return Timed(Clocks(*values[:counts].tolist()), int(values[counts]), software, accelerator)
 
-    counts, received = len(Clocks._fields), b""
-    while len(received) < 4 * (counts + 1 + 2 * len(FORMATS.words)):
+
+def time_decision(model: Model, config: SocConfig, samples: np.ndarray) -> tuple[int, int]:
+    """The clocks from offering the detector core the last of `samples`, which must raise their
+    first fall, until the CPU holds the score; and that score."""
+    if not config.core:
+        raise InputError("this SoC has no detector core to time")
+    clocks, score = _run("decision_stopwatch.c", model, config, samples, 2).tolist()
+    return clocks, score
+
+
+def _run(main: str, model: Model, config: SocConfig, samples: np.ndarray, words: int) -> np.ndarray:
+    """Run a program of this folder in place of the firmware's own, and take the words it sends."""
+    name, definition = "stopwatch_samples.h", array("samples", samples, np.int16)
+    sources = {
+        "main.c": Path(__file__).with_name(main).read_text(encoding="utf-8"),
+        name: header(name, "#include <stdint.h>", definition),
+    }
+    bench = Bench(config, compile_device(model, config, sources=sources).binary)
+    bench.panel.plugged = False
+    received = b""
+    while len(received) < 4 * words:
         if bench.panel.clocks > _PATIENCE_S * config.clock_hz:
             raise ToolError(f"the {model.method} classifier does not finish before the watchdog")
         bench.run(50_000)
         received += bench.receive()
-    values = np.frombuffer(received, "<i4")
-    software, accelerator = values[counts + 1 :].reshape(2, -1)
-    return Timed(Clocks(*values[:counts].tolist()), int(values[counts]), software, accelerator)
+    return np.frombuffer(received, "<i4")

@@ -73,7 +73,7 @@ def test_a_design_that_is_too_slow_or_large_gives_no_bitstream(
     for variable in ("YOSYS", "NEXTPNR_ICE40"):
         monkeypatch.setenv(variable, tool)
     monkeypatch.setattr(routing, "cache_folder", lambda name: tmp_path)
-    monkeypatch.setattr(routing, "design_files", lambda board: {})
+    monkeypatch.setattr(routing, "design_files", lambda board, built_in: {})
     for _ in range(2):  # The failure must not be cached as a success.
         outcome = run(capsys, "build", "--board", "icebreaker", "-o", tmp_path / "out")
         assert outcome.status == 1 and re.search(cause, outcome.errors[0])
@@ -125,7 +125,7 @@ def test_a_missing_programmer_is_named_before_the_long_build(capsys, tmp_path, m
 def test_the_programmer_gets_the_bitstream_and_its_failure_says_what_to_plug_in(
     capsys, tmp_path, monkeypatch, status
 ):
-    monkeypatch.setattr(assembly, "build_bitstream", lambda *arguments: None)
+    monkeypatch.setattr(assembly, "build_bitstream", lambda *arguments, cpu: None)
     absent = """echo "Can't find iCE FTDI USB device" """ if status else "true"
     monkeypatch.setenv("ICEPROG", fake_tool(tmp_path, f'echo "given $1"; {absent}; exit {status}'))
     outcome = run(capsys, "flash", "--board", "icebreaker", "-o", tmp_path / "a b")
@@ -154,3 +154,20 @@ def test_a_bitstream_meets_timing_and_a_new_model_needs_no_routing(
     if name == "icebreaker":
         assert a[:PROGRAM_OFFSET] == b[:PROGRAM_OFFSET]
         assert a[PROGRAM_OFFSET:] == flash_contents(compile_device(load_model(), UP5K).binary)
+
+
+def test_a_model_that_needs_a_cpu_is_refused_without_one_before_routing(capsys, tmp_path):
+    arguments = ("--board", "icebreaker", "--no-cpu", "--model", "rvfl", "-o", tmp_path / "out")
+    outcome = run(capsys, "build", *arguments)
+    assert outcome.status == 2 and "cannot run rvfl" in outcome.errors[0]
+
+
+@pytest.mark.slow
+def test_the_device_without_a_cpu_takes_at_most_4200_cells_of_a_up5k(capsys, tmp_path):
+    report = run(
+        capsys, "build", "--board", "icebreaker", "--no-cpu", "-o", tmp_path, "--json"
+    ).json
+    assert (report["cpu"], report["design"]) == (None, "tiny")
+    assert report["utilisation"]["logic_cells"]["used"] <= 4200
+    assert report["max_clock_mhz"] >= report["clock_mhz"]
+    assert (tmp_path / report["bitstream"]).stat().st_size < PROGRAM_OFFSET

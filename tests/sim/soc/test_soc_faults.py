@@ -95,7 +95,7 @@ def test_a_fall_is_found_while_the_noise_lasts():
     ("config", "hang"),
     [
         (UP5K, 'for (;;) __asm__ volatile("");'),
-        pytest.param(ECP5, "(void)*(volatile int *)0x80030000;", marks=pytest.mark.slow),
+        pytest.param(ECP5, "(void)*(volatile int *)0x00010000;", marks=pytest.mark.slow),
     ],
     ids=["loop", "wild-address"],
 )
