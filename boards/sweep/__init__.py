@@ -1,4 +1,4 @@
-"""Measuring many variants of the accelerator."""
+"""Measuring many variants of the accelerator, or of the whole detector."""
 
 from .results import Sweep
 from .row import Row

@@ -1,4 +1,4 @@
-"""A design's cells, totalled for each box of the accelerator's block diagram."""
+"""A design's cells, totalled for each box of the accelerator's or the detector's block diagram."""
 
 from collections import Counter
 from collections.abc import Mapping
@@ -21,12 +21,24 @@ _BOXES = {
     ".collector": "collector",
     "": "other",
 }
+DETECTOR_BOXES = {
+    ".decimator": "decimator",
+    ".windower": "windower",
+    ".accelerator": "accelerator",
+    ".motion": "motion",
+    ".features": "derived features",
+    ".standardiser": "standardiser",
+    ".network": "network",
+    ".discriminant": "discriminant",
+    ".follower": "follower",
+    "": "other",
+}
 
 
-def by_box(modules: Mapping[str, Mapping[str, float]]) -> Sizes:
+def by_box(modules: Mapping[str, Mapping[str, float]], boxes: Mapping[str, str] = _BOXES) -> Sizes:
     """From the resources of each module, by its path, those of each box."""
-    totals: dict[str, Counter[str]] = {box: Counter() for box in _BOXES.values()}
+    totals: dict[str, Counter[str]] = {box: Counter() for box in boxes.values()}
     for path, size in modules.items():
         name = f"{path or '.collector'}."  # The collector drives the output ports.
-        totals[next(box for part, box in _BOXES.items() if part in name)].update(size)
+        totals[next(box for part, box in boxes.items() if part in name)].update(size)
     return {box: dict(size) for box, size in totals.items() if size}

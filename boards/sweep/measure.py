@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from amaranth.lib import wiring
 
 from ...base.cache import digest
 from ...base.errors import ToolError
@@ -20,7 +21,7 @@ from ...sim.gateware import accelerator
 from ...sim.gateware.cxxrtl import gateware_digest
 from ..stimulus import extreme_windows
 from ..toolchain.fit import fit
-from .blocks import by_box
+from .blocks import DETECTOR_BOXES, by_box
 
 Fields = dict[str, Any]
 
@@ -56,12 +57,16 @@ def simulate(design: Design, windows: np.ndarray) -> Fields:
     return fields
 
 
-def implement(design: Design, target: str, route: bool) -> Fields:
+def implement(design: Design | wiring.Component, target: str, route: bool) -> Fields:
     """Size, and the routed clock if the target has a router."""
     result = fit(design, target, route=route)
     names = ("luts", "flip_flops", "dsps", "block_rams", "logic_cells", "clock_mhz")
     fields = {name: getattr(result, name) for name in names}
-    fields["blocks"] = by_box(result.blocks)
+    fields["blocks"] = (
+        by_box(result.blocks)
+        if isinstance(design, Design)
+        else by_box(result.blocks, DETECTOR_BOXES)
+    )
     if result.problem:
         fields |= {"status": "does-not-fit", "reason": result.problem}
     return fields
@@ -92,7 +97,7 @@ def failure(error: BaseException) -> Fields:
 def sources_digest() -> str:
     """A key that changes when the gateware, or the way it is measured, may have."""
     boards = Path(__file__).parents[1]
-    measuring = ("stimulus", "sweep/measure")
+    measuring = ("stimulus", "sweep/measure", "sweep/detector")
     simulator = Path(accelerator.__file__)
     paths = [
         *sorted(boards.glob("toolchain/*.py")),

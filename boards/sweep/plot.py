@@ -57,7 +57,7 @@ def draw(rows: Sequence[Row], path: str | os.PathLike[str]) -> None:
         for axes, target in zip(panels, targets, strict=True)
     ]
     legend = {"measured, on the Pareto front": _MARKS["best"], "measured": _MARKS["other"]}
-    if XC7.name in targets:
+    if XC7.name in targets and not _of_detector(rows):
         legend["quoted from Tahir et al. 2020: Vivado HLS, Zynq-7020"] = _MARKS["quoted"]
         legend["same structure"] = _TIE
     figure.legend(
@@ -83,7 +83,7 @@ def _panel(axes: Axes, target: str, rows: list[Row]) -> list[_Label]:
     others = {name: place for name, place in places.items() if name not in best}
     routed = any(row.latency_us for row in rows)
     # The paper counts Zynq LUT6s, which no other family's LUTs can be set beside.
-    papers = PUBLISHED if target == XC7.name else {}
+    papers = PUBLISHED if target == XC7.name and not _of_detector(rows) else {}
     quoted = {name: (paper.luts, paper.latency) for name, paper in papers.items()}
 
     for kind, points in (("best", best), ("other", others), ("quoted", quoted)):
@@ -100,12 +100,18 @@ def _panel(axes: Axes, target: str, rows: list[Row]) -> list[_Label]:
         axes.step(*steps, where="post", color=_BEST, lw=1.2, alpha=0.55, zorder=2, gid="front")
         axes.fill_between(*steps, top, step="post", color=_BEST, alpha=0.045, lw=0)
     _style(axes, target, routed, left_out=len(rows) - len(places))
+    if _of_detector(rows):
+        axes.set_ylabel(f"decision latency ({'µs' if routed else 'clocks'})", color=_INK)
 
     return [
         *(_Label(name, place, _BEST) for name, place in best.items()),
         *(_Label(f"{PUBLISHED[n].name} (quoted)", place, _QUOTED) for n, place in quoted.items()),
         *(_Label(name, place, _FAINT) for name, place in others.items()),
     ]
+
+
+def _of_detector(rows: Sequence[Row]) -> bool:
+    return any(row.core == "detector" for row in rows)
 
 
 def _style(axes: Axes, target: str, routed: bool, left_out: int) -> None:

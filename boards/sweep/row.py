@@ -30,6 +30,9 @@ class Row:
     error_mean_g: float | None = None
     error_variance_g2: float | None = None
     toggles_per_window: int | None = None
+    toggles_per_hour: int | None = None
+    soc_toggles_per_hour: int | None = None
+    core: str = "accelerator"
     pareto: bool = False
     knobs: dict[str, Any]
     blocks: dict[str, dict[str, float]] | None = None

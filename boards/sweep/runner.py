@@ -11,14 +11,18 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ...base import tools
 from ...base.cache import cache_folder, digest
 from ...base.errors import InputError, ToolError
 from ...base.files import write_atomically
+from ...golden.model import Model
 from ...hdl.design import Design
+from ...hdl.soc.config import ECP5, UP5K, SocConfig
 from ..stimulus import recorded_windows, wearer_windows
 from ..toolchain.targets import find_target
-from . import measure
+from . import detector, measure
 from .grid import Refused, expand
 from .measure import Fields
 from .pareto import front
@@ -30,6 +34,7 @@ log = logging.getLogger(__name__)
 
 NO_TARGET = "none"
 """In place of a target: simulate, and do not synthesise."""
+_SOC = "soc"
 
 
 def run_sweep(
@@ -44,42 +49,57 @@ def run_sweep(
     jobs: int | None = None,
     scheduler: str | None = None,
     progress: Callable[[float, float], None] = lambda done, total: None,
+    model: Model | None = None,
 ) -> Sweep:
     """Measure each design, with each combination of `grid`, on each target.
 
     The options are those of `fallcore sweep`. A point that is impossible, does not fit or fails
-    is a row with its reason.
+    is a row with its reason. Given a `model`, it measures the whole detector that runs it.
     """
     if jobs is not None and jobs < 1:
         raise InputError(f"jobs must be at least 1, not {jobs}")
     needed = dict(map(_tools_of, targets or [NO_TARGET]))
     points = expand(designs, grid or {}, sample, seed)
+    if model:
+        points = detector.refusing(points, model)
     possible = [point for point in points if isinstance(point, Design)]
     windows = wearer_windows() if recording is None else recorded_windows(recording)
+
+    about_model = [str(model.fingerprint)] if model else []
 
     # Long jobs go first, so that no core is left with one at the end: fits, the widest in front.
     work: dict[tuple[Design, str], _Job] = {}
     for design in sorted(possible, key=lambda d: (d.lanes, d.overlap, d.pipelined), reverse=True):
         for target in [target for target in needed if target != NO_TARGET]:
-            key = _key(design, target, str(route), *needed[target])
-            work[design, target] = _Job(key, (measure.implement, design, target, route))
-    stimulus = digest(windows.tobytes())
-    for design in possible:
-        work[design, NO_TARGET] = _Job(_key(design, stimulus), (measure.simulate, design, windows))
+            key = _key(design, target, str(route), *needed[target], *about_model)
+            job = (detector.implement, design, model) if model else (measure.implement, design)
+            work[design, target] = _Job(key, (*job, target, route))
+    if model:
+        work |= _detector_simulations(possible, model, detector.ordinary_wear(recording))
+    else:
+        stimulus = digest(windows.tobytes())
+        for design in possible:
+            call = (measure.simulate, design, windows)
+            work[design, NO_TARGET] = _Job(_key(design, stimulus), call)
+
+    def fields(design: Design, target: str) -> Fields:
+        jobs = (work[design, part] for part in (_SOC, target, NO_TARGET) if (design, part) in work)
+        return {name: value for job in jobs for name, value in job.fields.items()}
 
     workers = local_workers(jobs) if scheduler is None else cluster_workers(scheduler)
-    _finish(list(work.values()), workers, progress)
+    _finish(list({job.key: job for job in work.values()}.values()), workers, progress)
 
     rows = []
     for target in needed:
         measured = [
             _refusal(point, target)
             if isinstance(point, Refused)
-            else _row(point, target, work[point, target].fields | work[point, NO_TARGET].fields)
+            else _row(point, target, fields(point, target))
             for point in points
         ]
         best = {row.design for row in front(measured)}
-        rows += [dataclasses.replace(row, pareto=row.design in best) for row in measured]
+        core = "detector" if model else "accelerator"
+        rows += [dataclasses.replace(row, core=core, pareto=row.design in best) for row in measured]
     ours = [f"{name} {version(name)}" for name in ("fallcore", "amaranth")]
     return Sweep(
         stimulus="synthetic wearer" if recording is None else Path(recording).name,
@@ -110,6 +130,21 @@ class _Job:
         self.fields = fields
         if fields.get("status") != "failed":  # It may be the machine's fault: try again next time.
             write_atomically(self.path, json.dumps(fields))
+
+
+def _detector_simulations(
+    designs: Sequence[Design], model: Model, wear: np.ndarray
+) -> dict[tuple[Design, str], _Job]:
+    """Each design's own, and that of the board's SoC nearest to it, which designs share."""
+    conditions = (detector.sources_digest(), str(model.fingerprint), digest(wear.tobytes()))
+    work, socs = {}, dict[SocConfig, _Job]()
+    for design in designs:
+        call = (detector.simulate, design, model, wear)
+        work[design, NO_TARGET] = _Job(_key(design, *conditions), call)
+        soc = ECP5 if SocConfig.around(design).core else UP5K
+        job = _Job(_key(soc.design, _SOC, *conditions), (detector.simulate_soc, soc, model, wear))
+        work[design, _SOC] = socs.setdefault(soc, job)
+    return work
 
 
 def _finish(
@@ -155,6 +190,7 @@ def _key(design: Design, *conditions: str) -> str:
 def _row(design: Design, target: str, fields: Fields) -> Row:
     if fields.get("clock_mhz") and fields.get("latency"):
         fields["latency_us"] = round(fields["latency"] / fields["clock_mhz"], 3)
+    if fields.get("clock_mhz") and fields.get("interval"):
         fields["time_per_window_us"] = round(fields["interval"] / fields["clock_mhz"], 3)
     return Row(design=str(design), target=target, knobs=design.knobs, **fields)
 

@@ -26,6 +26,8 @@ _COLUMNS = {
     "clock_mhz": ("MHz", ".1f"),
     "time_per_window_us": ("µs", ",.2f"),
     "toggles_per_window": ("toggles", ","),
+    "toggles_per_hour": ("toggles/h", ".3g"),
+    "soc_toggles_per_hour": ("SoC's", ".3g"),
 }
 _DESIGNS_ACROSS = 7
 
@@ -71,16 +73,28 @@ def sweep(
         str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
     ] = None,
     as_json: AsJson = False,
+    core: Annotated[
+        str, typer.Option(help="accelerator, or detector for everything from sample to event.")
+    ] = "accelerator",
+    model: Annotated[
+        str | None, typer.Option(help="The detector's model: a file, or a shipped model's name.")
+    ] = None,
 ) -> None:
-    """Measure variants of the accelerator: speed, size, error and switching activity.
+    """Measure variants of the accelerator or the detector: speed, size, error and switching.
 
     Results are cached, so a sweep that is repeated, widened or was killed does only what is left.
     """
     from ...boards.sweep import Sweep, run_sweep
     from ...boards.sweep.grid import parse_grid
+    from ...golden.model import load_model
     from ...hdl.design import PRESETS, Design
 
-    names = design or (["fast"] if grid else list(PRESETS))
+    whole = core.strip().lower() == "detector"
+    if not whole and core.strip().lower() != "accelerator":
+        raise InputError(f"a sweep has no core {core[:40]!r}; choose accelerator or detector")
+    if model and not whole:
+        raise InputError("the accelerator has no model; add --core detector")
+    names = design or (["fast"] if grid else ["fast", "tiny"] if whole else list(PRESETS))
     _check_writable(output)
     if recording:
         note_inputs(recording)
@@ -97,6 +111,7 @@ def sweep(
             jobs=jobs,
             scheduler=scheduler,
             progress=report,
+            model=load_model(model or "default") if whole else None,
         )
     paths = result.save(output)
     if as_json:
