@@ -5,18 +5,21 @@
 
 The platform is LiteX's simulated one, and the samples come from its pins. On a board, use its
 platform and clock, and connect `detector.sink` to your sensor's driver. Firmware includes
-fallcore_detector.h, and passes it `DETECTOR_BASE` from LiteX's generated/mem.h.
+fallcore_detector.h, and passes it `DETECTOR_BASE` from LiteX's mem.h.
 """
 
 import sys
+from pathlib import Path
 
 from litex.build.generic_platform import Pins, Subsignal
 from litex.build.io import CRG
 from litex.build.sim import SimPlatform
 from litex.gen import LiteXModule
+from litex.soc.integration import export
 from litex.soc.integration.soc import SoCRegion
 from litex.soc.integration.soc_core import SoCCore
 from litex.soc.interconnect import stream, wishbone
+from litex.soc.interconnect.csr_eventmanager import EventManager, EventSourceLevel
 from migen import ClockSignal, Instance, ResetSignal, Signal
 
 PINS = [
@@ -36,7 +39,10 @@ class FallDetector(LiteXModule):
     def __init__(self, platform: SimPlatform, verilog: str) -> None:
         self.bus = bus = wishbone.Interface(data_width=32, address_width=32, addressing="word")
         self.sink = sink = stream.Endpoint([("data", 48)])
-        self.irq, self.alarm = Signal(name="irq"), Signal(name="alarm")
+        self.alarm = Signal(name="alarm")
+        self.ev = EventManager()
+        self.ev.event = EventSourceLevel(name="event")
+        self.ev.finalize()
         platform.add_source(verilog)
         self.specials += Instance(
             "fallcore_detector",
@@ -54,7 +60,7 @@ class FallDetector(LiteXModule):
             o_wb_dat_r=bus.dat_r,
             o_wb_ack=bus.ack,
             o_wb_err=bus.err,
-            o_irq=self.irq,
+            o_irq=self.ev.event.trigger,
             o_alarm=self.alarm,
         )
 
@@ -69,7 +75,6 @@ class DetectorSoc(SoCCore):
         self.detector = detector = FallDetector(platform, verilog)
         self.bus.add_slave("detector", detector.bus, SoCRegion(size=0x40, cached=False))
         self.irq.add("detector")
-        self.comb += self.cpu.interrupt[self.irq.locs["detector"]].eq(detector.irq)
 
         sensor = platform.request("sensor")
         self.comb += [
@@ -81,7 +86,11 @@ class DetectorSoc(SoCCore):
 
 
 if __name__ == "__main__":
-    from litex.soc.integration.builder import Builder
-
-    verilog, folder = sys.argv[1:]
-    Builder(DetectorSoc(verilog), output_dir=folder, compile_software=False).build(run=False)
+    # LiteX's Builder does this too, and also compiles a BIOS, for which it needs more packages.
+    soc, folder = DetectorSoc(sys.argv[1]), Path(sys.argv[2])
+    soc.finalize()
+    folder.mkdir(exist_ok=True)
+    verilog = soc.platform.get_verilog(soc.get_fragment(), name="soc")
+    (folder / "soc.v").write_text(verilog.main_source)
+    (folder / "mem.h").write_text(export.get_mem_header(soc.mem_regions))
+    (folder / "soc.h").write_text(export.get_soc_header(soc.constants))

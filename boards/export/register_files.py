@@ -36,7 +36,7 @@ def verilog_definitions(registers: Sequence[Register]) -> str:
 
 def svd(registers: Sequence[Register], name: str, description: str) -> str:
     """One peripheral at address 0, with one interrupt. An SoC's own file gives both their place."""
-    device = ElementTree.Element("device", schemaVersion="1.3")
+    device = ElementTree.Element("device", schemaVersion="1.1")
     _fill(device, name=name, version=1, description=description, addressUnitBits=8, width=32)
     _fill(device, size=32)
     peripheral = _add(_add(device, "peripherals"), "peripheral", name=name.upper(), baseAddress=0)

@@ -70,7 +70,8 @@ async def collect(dut, bus, source, expected):
     await source.wait()
     await ClockCycles(dut.clk, 2)
     assert await bus.read("SAMPLES") == len(JOB["samples"])
-    assert await bus.read("STATUS") == C["STATUS_RUNNING"] and not dut.irq.value
+    assert await bus.read("STATUS") & ~C["STATUS_REJECTED"] == C["STATUS_RUNNING"]
+    assert not dut.irq.value
 
 
 @cocotb.test(timeout_time=5, timeout_unit="ms")

@@ -149,11 +149,11 @@ def test_the_litex_example_elaborates_around_the_core(exported, tmp_path):
     pytest.importorskip("litex")
     core = exported("wishbone") / "fallcore_detector.v"
     call(sys.executable, ROOT / "examples/litex_soc.py", core, "out", cwd=tmp_path)
-    generated = tmp_path / "out/software/include/generated"
+    generated = tmp_path / "out"
     assert "DETECTOR_BASE" in (generated / "mem.h").read_text()
     assert "DETECTOR_INTERRUPT" in (generated / "soc.h").read_text()
     cpu = files("pythondata_cpu_vexriscv") / "verilog/VexRiscv.v"
-    sources = [tmp_path / "out/gateware/sim.v", core, cpu]
+    sources = [tmp_path / "out/soc.v", core, cpu]
     assert "fallcore_detector" not in call("iverilog", "-tnull", *sources, cwd=tmp_path)
 
 
