@@ -90,7 +90,11 @@ def operating_points(folds: Sequence[Outcome], sets: Sequence[Outcome]) -> None:
     heading("Threshold", *columns)
     for threshold in THRESHOLDS:
         score = load_model().with_threshold(threshold).threshold
-        line(threshold, *(brief([o.at_threshold(score) for o in c]) for c in columns.values()))
+        moved = (
+            [o.at_threshold(score) if len(o.events) or o.top_score >= score else o for o in column]
+            for column in columns.values()
+        )
+        line(threshold, *map(brief, moved))
 
 
 def adaptation(label: str, folds: Folds, dataset: Dataset, seed: int) -> None:
@@ -100,7 +104,8 @@ def adaptation(label: str, folds: Folds, dataset: Dataset, seed: int) -> None:
     """
     before, after = [], []
     for model, trials in folds:
-        for wearer in sorted({trial.wearer for trial in trials if trial.set == "FallAllD"}):
+        wearers = {t.wearer for t in trials if t.set == "FallAllD" and not t.is_fall}
+        for wearer in sorted(wearers):
             falls = [trial for trial in trials if trial.wearer == wearer and trial.is_fall]
             daily = [trial for trial in trials if trial.wearer == wearer and not trial.is_fall]
             for half in (0, 1):
@@ -109,7 +114,8 @@ def adaptation(label: str, folds: Folds, dataset: Dataset, seed: int) -> None:
                 after += judged([(adapted, falls + daily[1 - half :: 2])])
     old, new = recording_figures(before), recording_figures(after)
     found = f"{old['sensitivity']:.2%} to {new['sensitivity']:.2%}"
-    line(label, found, f"{old['false_alarms']} to {new['false_alarms']}")
+    wearers = len({outcome.trial.wearer for outcome in before})
+    line(label, wearers, found, f"{old['false_alarms']} to {new['false_alarms']}")
 
 
 def other_sensors(data: Path, models: Sequence[str]) -> None:
@@ -134,10 +140,11 @@ def cross_validations(
         known = judged(folds)
         figures = by_set("Five folds", known)
         print(f"\ndelay: {figures['delay_s']}\nstray events: {figures['stray_events']}")
+        print(f"alarms later than 3 s: {sum(s > 3 for o in known for s in o.delays_s if s)}")
         print(f"FallAllD's outcomes: {figures['by_set']['FallAllD']['outcome']}")
         operating_points(known, unknown)
     if "adaptation" in parts:
-        heading("Adapted model", "Falls found", "False alarms")
+        heading("Adapted model", "Wearers", "Falls found", "False alarms")
         adaptation("trained without the wearer", folds, dataset, seed)
         adaptation("trained without FallAllD", sets, dataset, seed)
     if "variants" in parts:

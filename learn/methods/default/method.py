@@ -85,7 +85,7 @@ class DefaultMethod(Method):
     rounds: int = 16
     noise: float = 0.3
     decay: float = 0.1
-    fall_weight: float = 0.33
+    fall_weight: float = 0.35
     """What all the falls weigh in training, where all other windows together weigh one."""
 
     def __post_init__(self) -> None:

@@ -80,7 +80,7 @@ def training_windows(
 
         plans = [(plan, False) for plan in _daily_plans(found.samples[daily], times_s[daily])]
         if trial.impact_s is None:
-            plans.append((_Plan(HURRIED, _changes_of_posture(segment), 2), False))
+            plans.append((_Plan(HURRIED, _changes_of_posture(segment), 4), False))
         else:
             impact_s = np.array([trial.impact_s - segment.start_s])
             plans += [(_Plan(kind, impact_s, count), True) for kind, count in FALLS.items()]
@@ -104,7 +104,7 @@ def _daily_plans(windows: np.ndarray, times_s: np.ndarray) -> list[_Plan]:
         _Plan(DAILY, times_s, 9 * turning * np.minimum(peaks - 1, 2 / 3).clip(0) + 0.035 * strides),
         _Plan(CUT_IN_MID_STRIDE, times_s, 0.025 * strides),
         _Plan(SLIPPED, times_s, 0.03 * strides * (sizes[:, -24:].std(axis=1) > 0.2)),
-        _Plan(RECLINED, times_s, 0.5 * sitting_down),
+        _Plan(RECLINED, times_s, 2 * sitting_down),
         _Plan(LAID_ON_TABLE, times_s, 0.1 * (peaks < 1.4)),
     ]
 
