@@ -177,6 +177,7 @@ def test_a_routed_sweep_has_every_column_and_a_row_for_what_does_not_fit(sweep):
     tiny, large = sweep("--design", "tiny", "--design", "fast", "--target", "ice40-up5k")
     assert [name for name, value in vars(tiny).items() if value is None] == ["reason"]
     assert tiny.time_per_window_us == pytest.approx(tiny.interval / tiny.clock_mhz, abs=1e-3)
+    assert sum(size["luts"] for size in tiny.blocks.values()) == tiny.luts
     assert (tiny.pareto, large.pareto) == (True, False)
     assert (large.status, large.clock_mhz) == ("does-not-fit", None)
     assert large.luts > tiny.luts and "needs" in large.reason

@@ -5,10 +5,12 @@ from pathlib import Path
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from matplotlib.figure import Figure
 from matplotlib.image import imread
 
 from fallcore.base.errors import InputError
-from fallcore.boards.sweep import Row, Sweep
+from fallcore.boards.sweep import Row, Sweep, plot
+from fallcore.boards.sweep.blocks import by_box
 from fallcore.boards.sweep.grid import Refused, expand, parse_grid
 from fallcore.boards.sweep.pareto import front
 from fallcore.hdl.design import PRESETS
@@ -69,6 +71,32 @@ def test_other_files_are_refused(tmp_path, content, cause):
     (tmp_path / "sweep.json").write_text(content)
     with pytest.raises(InputError, match=cause):
         Sweep.load(tmp_path / "sweep.json")
+
+
+def test_blocks_are_grouped_saved_and_opened_again(tmp_path):
+    size = {"luts": 5, "flip_flops": 1, "dsps": 0, "block_rams": 0}
+    paths = [
+        "core.wavelet.line1",
+        "core.wavelet.convolution",
+        "core.wavelet",
+        "core.sums_queue",
+        "",
+    ]
+    blocks = by_box(dict.fromkeys(paths, size))
+    luts = {"convolution": 5, "level storage": 10, "queues": 5, "collector": 5}
+    assert {box: size["luts"] for box, size in blocks.items()} == luts
+    row = Row(design="fast", target="ecp5", knobs={}, blocks=blocks)
+    saved, table, _ = Sweep(stimulus="", windows=0, tools=[], rows=[row]).save(tmp_path)
+    assert Sweep.load(saved).rows == [row]
+    [record] = csv.DictReader(table.read_text().splitlines())
+    assert record["luts_level_storage"] == "10"
+
+
+@pytest.mark.parametrize(("target", "quoted"), [("xc7", 5), ("ecp5", 0), ("ice40-up5k", 0)])
+def test_the_papers_zynq_luts_are_plotted_only_beside_xc7(target, quoted):
+    row = Row(design="fast", target=target, knobs={}, luts=2000, latency=200)
+    labels = plot._panel(Figure().subplots(), target, [row])
+    assert sum("quoted" in label.text for label in labels) == quoted
 
 
 def test_a_users_text_is_not_a_formula_in_the_csv(tmp_path):

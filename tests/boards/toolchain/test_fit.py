@@ -72,6 +72,19 @@ def test_luts_used_as_memory_are_counted():
     assert (result.cells, result.luts) == ({"RAM64M": 1}, 4)
 
 
+def test_cells_are_charged_to_the_block_whose_register_they_feed():
+    def two_blocks(m, a, y):
+        m.submodules.adder, m.submodules.delay = adder, delay = Module(), Module()
+        total, held = Signal(16, reset_less=True), Signal(5, reset_less=True)
+        adder.d.sync += total.eq(a[:16] + a[16:32])
+        delay.d.sync += held.eq(a[32:])
+        m.d.comb += y.eq(total ^ held)
+
+    result = fit(Block(two_blocks), "ice40-up5k", route=False)
+    sizes = {name: (size["luts"], size["flip_flops"]) for name, size in result.blocks.items()}
+    assert sizes == {"adder": (16, 16), "delay": (0, 5), "": (5, 0)}
+
+
 def test_shift_luts_inverters_and_half_block_rams_are_counted():
     size = XC7.count({"LUT6": 1, "SRLC32E": 2, "INV": 4, "CARRY4": 8, "RAMB18E1": 3})
     assert size == {"luts": 7, "block_rams": 1.5}
@@ -101,16 +114,16 @@ def test_fast_routes_at_100_mhz_on_ecp5():
 @pytest.mark.slow
 def test_fast_is_smaller_than_the_published_design_on_xc7():
     result = fit(PRESETS["fast"], "xc7")
-    assert result.luts <= 4500
+    assert result.luts <= 2700
     assert result.flip_flops <= 6500
-    assert result.dsps <= 10
+    assert result.dsps <= 9
     assert result.block_rams <= 4
 
 
 @pytest.mark.slow
 def test_tiny_leaves_most_of_a_up5k_free_at_24_mhz():
     result = fit(PRESETS["tiny"], "ice40-up5k")
-    assert result.logic_cells <= 2000
+    assert result.logic_cells <= 1600
     assert result.dsps <= 2
-    assert result.block_rams <= 8
+    assert result.block_rams <= 7
     assert result.clock_mhz >= 24

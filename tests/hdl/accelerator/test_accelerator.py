@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fallcore.golden import InputError, integer_features
-from fallcore.hdl import PRESETS, Accelerator
+from fallcore.hdl import PRESETS, Accelerator, Design
 from fallcore.sim import CompiledAccelerator, simulate
 from fallcore.sim.gateware.accelerator import RESET, to_beats
 from support import windows as synthetic
@@ -148,6 +148,16 @@ def test_a_sample_of_the_grid_equals_the_golden_model(design):
     windows = np.concatenate([synthetic.extremes(design.formats), noisy])
     for source, sink in [(0, 0), (0.5, 0.5), (0, 0.98)]:
         assert_golden(accelerator, windows, source_stalls=source, sink_stalls=sink)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("knobs", ["memory=banks", "wavelet=db2,lanes=4,levels=6"])
+def test_other_streaming_designs_take_a_sample_in_every_clock(knobs):
+    accelerator = CompiledAccelerator(Design.parse(knobs))
+    windows = synthetic.noise(0, 9000, count=8)
+    for source, sink in [(0, 0), (0.1, 0), (0, 0.98)]:
+        assert_golden(accelerator, windows, source_stalls=source, sink_stalls=sink)
+    assert accelerator.run(to_beats(windows[:2])).accepted.tolist() == list(range(256))
 
 
 def test_amaranths_simulator_agrees_with_the_compiled_one_clock_for_clock(tmp_path):
