@@ -25,7 +25,7 @@ def soc_header(config: SocConfig) -> str:
     bases = (
         f"#define SOC_{name.upper()}_BASE {place.base:#010x}u" for name, place in places.items()
     )
-    files = {"registers": REGISTERS}
+    files: dict[str, tuple[Register, ...]] = {"registers": REGISTERS}
     if config.core:
         files["core"] = tuple(replace(each, name=f"core_{each.name}") for each in core.REGISTERS)
     registers = (

@@ -3,19 +3,18 @@
 from collections.abc import Sequence
 from typing import NamedTuple, cast
 
-from amaranth.lib import enum
-
 from ...base.errors import InputError
 from ...golden.methods import default, fractal_lda
 from ...golden.methods.base import Classifier, Gateware
 from ..coefficients.table import Contents
+from ..enums import Enum
 from ..features.compiler import compile_program
 from .discriminant import discriminant_table
 from .network import network_tables
 from .standardiser import scale_table
 
 
-class Route(enum.Enum, shape=2):
+class Route(Enum, shape=2):
     """Which block scores the accelerator's words."""
 
     NETWORK = 0

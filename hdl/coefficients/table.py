@@ -5,9 +5,10 @@ from typing import Any, NamedTuple
 
 from amaranth import Cat, Const, Module, Mux, Shape, Signal, Value
 from amaranth.hdl import ShapeLike
-from amaranth.lib import data, enum, memory, stream, wiring
+from amaranth.lib import data, memory, stream, wiring
 from amaranth.lib.wiring import In, Out
 
+from ..enums import Enum
 from ..streams.payloads import packet, probe
 
 COLUMN_BITS = 32
@@ -16,7 +17,7 @@ _BLOCK_RAM_ROWS = 24
 """A synthesiser would make a ROM of a few dozen rows from LUTs, which are scarcer."""
 
 
-class TableId(enum.Enum, shape=3):
+class TableId(Enum, shape=3):
     SETTINGS = 0
     PROGRAM = 1
     SCALES = 2

@@ -17,7 +17,7 @@ from .top import Detector
 
 MODULE = "fallcore_detector"
 """The name under which the detector is exported."""
-BRIDGES = {"axi-lite": AxiLiteBridge, "wishbone": WishboneBridge}
+BRIDGES: dict[str, Any] = {"axi-lite": AxiLiteBridge, "wishbone": WishboneBridge}
 BUSES = ("none", *BRIDGES)
 
 

@@ -3,7 +3,7 @@
 from typing import Any
 
 from amaranth import Cat, Module, Mux, Signal, signed
-from amaranth.lib import enum, memory, stream, wiring
+from amaranth.lib import memory, stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ...golden.outcome import (
@@ -22,6 +22,7 @@ from ...golden.outcome import (
 )
 from ..arithmetic.clamp import clamp_signed
 from ..arithmetic.comparison import at_least
+from ..enums import Enum
 from ..streams.payloads import SAMPLE, record, transfer
 
 _AXES = 3
@@ -30,7 +31,7 @@ _BEFORE, _LANDED = HISTORY, HISTORY + 1
 _TOTAL_BITS = max(UPRIGHT, MOVED, (STEADY + STEPPING) << KEPT_BITS).bit_length()
 
 
-class _Pass(enum.Enum, shape=3):
+class _Pass(Enum, shape=3):
     """Each goes over the three axes of one stored posture, and sums the squared differences."""
 
     SAMPLE = 0

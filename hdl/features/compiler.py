@@ -152,7 +152,7 @@ class _Scheduler:
 
     def _encode(self, product: Product) -> dict[str, Any]:
         a, b, term = product
-        fields = {"opcode": Opcode.ADD, "term": term}
+        fields: dict[str, Any] = {"opcode": Opcode.ADD, "term": term}
         if isinstance(a, Result):
             fields |= {"source": Source.STORED, "a": self._addresses[a]}
         else:

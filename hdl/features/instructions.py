@@ -5,7 +5,9 @@ total; the last of a sum also sends the total through the function, and stores o
 """
 
 from amaranth import signed
-from amaranth.lib import data, enum
+from amaranth.lib import data
+
+from ..enums import Enum
 
 STORED = 128
 """Room for stored results. They take the addresses in order, from 0 for each window."""
@@ -18,7 +20,7 @@ PROJECT_SHIFT = 13
 LOG_POINT = 24
 
 
-class Opcode(enum.Enum, shape=2):
+class Opcode(Enum, shape=2):
     ADD = 0
     STORE = 1
     EMIT = 2
@@ -26,7 +28,7 @@ class Opcode(enum.Enum, shape=2):
     """Waits for all earlier results, then takes the `Function` in `b` for those that follow."""
 
 
-class Source(enum.Enum, shape=2):
+class Source(Enum, shape=2):
     """Where the operand A comes from. A stream gives its next value, and is waited for."""
 
     ONE = 0
@@ -35,7 +37,7 @@ class Source(enum.Enum, shape=2):
     MOTION = 3
 
 
-class Term(enum.Enum, shape=2):
+class Term(Enum, shape=2):
     """What is added to the total. B is the stored result at the address `b`."""
 
     CONSTANT = 0
@@ -48,7 +50,7 @@ class Term(enum.Enum, shape=2):
     """(A - B)²"""
 
 
-class Function(enum.Enum, shape=3):
+class Function(Enum, shape=3):
     SCALE = 0
     """total >> SCALE_SHIFT. With a constant for a factor, it does any shift."""
     PROJECT = 1

@@ -1,4 +1,5 @@
 import json
+import os
 import re
 import struct
 from dataclasses import replace
@@ -23,6 +24,11 @@ from support.tools import fake_tool
 
 MANUAL = (Path(__file__).parents[3] / "docs/device.md").read_text(encoding="utf-8")
 BOARDS = ["icebreaker", "ulx3s-25f", "ulx3s-85f", "upduino-v3"]
+
+LONG = pytest.mark.skipif(
+    not os.environ.get("FALLCORE_ROUTE_ULX3S"),
+    reason="routes for about ten minutes: set FALLCORE_ROUTE_ULX3S=1",
+)
 
 
 def test_the_boards_and_their_designs():
@@ -135,7 +141,9 @@ def test_the_programmer_gets_the_bitstream_and_its_failure_says_what_to_plug_in(
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("name", "megahertz"), [("icebreaker", 12), ("ulx3s-25f", 50)])
+@pytest.mark.parametrize(
+    ("name", "megahertz"), [("icebreaker", 12), pytest.param("ulx3s-25f", 50, marks=LONG)]
+)
 def test_a_bitstream_meets_timing_and_a_new_model_needs_no_routing(
     capsys, tmp_path, monkeypatch, name, megahertz
 ):
