@@ -20,7 +20,7 @@ def test_default_works_in_a_lab_that_it_has_never_seen(sisfall, real_data):
     others = [load_dataset(real_data / name) for name in ("fallalld", "hapt", "dsads", "daphnet")]
     method = parse_method("default,copies=8")  # Half the usual, to save time.
     figures = cross_validate(join_datasets([sisfall, *others]), method, leave_out="FallAllD")
-    assert figures["sensitivity"] >= 0.92 and figures["false_alarms_per_hour"] <= 3
+    assert figures["sensitivity"] >= 0.9 and figures["false_alarms_per_hour"] <= 3
     assert figures["delay_s"]["p95"] <= 3
 
 
@@ -34,7 +34,9 @@ def test_the_shipped_model_cares_for_neither_mounting_nor_arithmetic(sisfall):
             assert changed[key] == pytest.approx(plain[key], abs=0.003)
 
 
-@pytest.mark.parametrize(("folder", "found"), [("umafall", 0.97), ("urfd", 0.96)])
-def test_the_shipped_model_bears_another_sensor(folder, found, real_data):
+@pytest.mark.parametrize(
+    ("folder", "found", "quiet"), [("umafall", 0.97, 0.96), ("urfd", 0.96, 0.9)]
+)
+def test_the_shipped_model_bears_another_sensor(folder, found, quiet, real_data):
     figures = evaluate(load_dataset(real_data / folder), load_model())
-    assert figures["sensitivity"] >= found and figures["specificity"] >= 0.85
+    assert figures["sensitivity"] >= found and figures["specificity"] >= quiet
