@@ -9,7 +9,6 @@ widths, free signs and a register after each adder. Of its settings, the cheapes
 """
 
 import argparse
-import dataclasses
 from collections.abc import Callable
 from typing import Any
 
@@ -19,7 +18,6 @@ from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
 from fallcore.boards.toolchain.fit import fit
-from fallcore.boards.toolchain.targets import TARGETS
 from fallcore.golden.formats import FORMATS
 from fallcore.hdl.arithmetic.adder_graph import AdderGraph, Scaled, adder_graph
 from fallcore.hdl.streams.payloads import record
@@ -34,12 +32,10 @@ Sums = Callable[[Pipeline, list[Value]], list[Value]]
 
 
 class FilterPair(wiring.Component):
-    i: In(record(data=data.ArrayLayout(VALUE, FORMATS.taps)))
-    o: Out(record(low=VALUE, high=DETAIL))
-
     def __init__(self, sums: Sums) -> None:
         self._sums = sums
-        super().__init__()
+        taps = record(data=data.ArrayLayout(VALUE, FORMATS.taps))
+        super().__init__({"i": In(taps), "o": Out(record(low=VALUE, high=DETAIL))})
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
@@ -94,21 +90,16 @@ def check(sums: Sums) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description="Our filter pair beside two others.")
     parser.add_argument("--target", choices=["xc7", "ecp5"], default="xc7")
-    target = TARGETS[parser.parse_args().target]
-    logic_only = dataclasses.replace(target, synthesis=f"{target.synthesis} -nodsp")
+    target = parser.parse_args().target
 
     ours = adder_graph(FORMATS)
     theirs = min(map(da4ml_graph, range(-1, 5)), key=lambda graph: graph.cost)
     print("| Filter pair | Adders | Stages | LUTs | Flip-flops | DSPs |\n|---|--:|--:|--:|--:|--:|")
-    for name, graph, device in [
-        ("ours", ours, target),
-        ("da4ml's adder graph", theirs, target),
-        ("`*` and `+`, left to Yosys", None, target),
-        ("the same, with DSP blocks forbidden", None, logic_only),
-    ]:
+    graphs = {"ours": ours, "da4ml's adder graph": theirs, "`*` and `+`, left to Yosys": None}
+    for name, graph in graphs.items():
         sums = graph.build if graph else multiplications
         check(sums)
-        size = fit(FilterPair(sums), device, route=False)
+        size = fit(FilterPair(sums), target, route=False)
         shape = f"{len(graph.adders)} | {graph.stages}" if graph else " | 1"
         print(
             f"| {name} | {shape} | {size.luts:,} | {size.flip_flops:,} | {size.dsps} |", flush=True

@@ -40,7 +40,7 @@ def owners(module: Mapping[str, Any], verilog: str) -> dict[str, str]:
         for name, cell in cells.items()
     }
 
-    found = {}
+    found: dict[str, str] = {}
     for register in _REGISTER.finditer(verilog):
         name, block = register[0].partition("\\")[2].strip(), register[1]
         bits = module["netnames"].get(name, {}).get("bits", [])

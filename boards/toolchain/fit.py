@@ -54,10 +54,10 @@ class Fit:
 
 
 def fit(
-    design: Design | wiring.Component, target: str | Target, *, route: bool = True, seed: int = 1
+    design: Design | wiring.Component, target: str, *, route: bool = True, seed: int = 1
 ) -> Fit:
     """Measure the exported Verilog of an accelerator, or of any clocked component, on `target`."""
-    device = find_target(target) if isinstance(target, str) else target
+    device = find_target(target)
     if device.router:
         tools.locate(device.router.tool)  # Miss it now, and not after synthesis.
     if isinstance(design, Design):

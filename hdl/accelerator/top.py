@@ -119,12 +119,13 @@ class Accelerator(wiring.Component):
         sums, outputs = 3 * WINDOW // SEGMENT, WINDOW >> formats.levels
         if self.design.overlap:
             in_order = {"run": outputs, "first": first_approximation}
-            for name, count, options in [
+            queues: list[tuple[str, int, dict[str, Any]]] = [
                 ("sums", sums, {"quick": False}),
                 ("variances", FIRST_DETAILS, {"quick": True}),
                 ("approximations", outputs, {"quick": False, **in_order}),
                 ("dimensions", formats.levels, {"quick": True}),
-            ]:
+            ]
+            for name, count, options in queues:
                 results[name] = queue(m, name, results[name], 2 * count, **options)
             # One window's summary waits in a register, and the next one's where it was made.
             results["summary"] = buffered(m, results["summary"])
