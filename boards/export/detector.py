@@ -19,6 +19,7 @@ from ...hdl.detector.top import EVENT
 from ...protocol.messages import Kind
 from ...sim.gateware.detector import golden_events
 from ..stimulus import wearer_fall
+from ..toolchain.roms import fill_roms
 from .bundle import Bundle
 from .register_files import c_definitions, svd, verilog_definitions
 from .stream_testbench import add_testbench
@@ -53,6 +54,8 @@ def export_detector(
     about = bundle.fill("detector.txt", ports=bundle.fill(ports))
     what = f"A fall detector: accelerometer samples in, events out ({design}, bus {bus})"
     bundle.add_module(component, about, what, flat=flat)
+    if design.dsp_bits == 16:  # Made for iCE40.
+        bundle.contents[".v"] = fill_roms(str(bundle.contents[".v"]))
 
     if bus == "none":
         dut, access = bundle.fill("detector_dut.v"), bundle.fill("detector_stream.h")

@@ -23,7 +23,8 @@ from ...hdl.design import Design
 from . import harness
 from .attribution import cells_by_block
 from .reports import critical_path, read_nextpnr
-from .targets import Router, Target, find_target
+from .roms import fill_roms
+from .targets import ICE40_UP5K, Router, Target, find_target
 from .verilog import to_verilog
 
 
@@ -63,6 +64,8 @@ def fit(
     if isinstance(design, Design):
         design = AxiAccelerator(design)
     verilog = to_verilog(design, MODULE)
+    if device.name == ICE40_UP5K.name:
+        verilog = fill_roms(verilog)
     folder = _synthesise(verilog, device)
     core = json.loads((folder / "netlist.json").read_text())["modules"][MODULE]
     cells = dict(sorted(Counter(cell["type"] for cell in core["cells"].values()).items()))
