@@ -70,7 +70,9 @@ def augmented_examples(
     if not (copies and impacts):
         return Examples(describe(np.empty((0, WINDOW, 3), np.int16)), np.empty(0, dtype=bool))
     choices = rng.choice(len(impacts), copies, p=weights / weights.sum())
-    windows = copied_windows([augmentation(*impacts[choice], rng) for choice in choices], windowing)
+    places = (impacts[int(choice)] for choice in choices)
+    excerpts = [augmentation(samples, index, rng) for samples, index in places]
+    windows = copied_windows(excerpts, windowing)
     return Examples(describe(windows), np.full(len(windows), trial.is_fall))
 
 
