@@ -26,6 +26,7 @@ from fallcore.learn.methods.pre_impact.figures import (
     scorer,
     warning_figures,
 )
+from fallcore.learn.methods.pre_impact.inputs import Inputs
 from fallcore.learn.methods.pre_impact.method import PreImpact
 from fallcore.sim.soc.protection import time_protection
 
@@ -65,7 +66,8 @@ def quantisation(sisfall: str, model_name: str, checkpoint: str) -> None:
     dataset = load_dataset(sisfall, ReadOptions(gyroscope=True))
     trials = [trial for trial in dataset if trial.wearer not in model.training["wearers"]]
     columns, scores = [], []
-    for run in (network.scores, scorer(model.classifier)):
+    inputs = Inputs(trials, model.classifier.frame)
+    for run in (lambda segment: network.scores(inputs(segment)), scorer(model.classifier)):
         predictions = [predict(trial, run) for trial in trials]
         classes = class_figures(predictions)
         assert classes

@@ -31,3 +31,9 @@ def named_layout(name: str, dialect: Dialect, options: ReadOptions) -> Layout | 
         return None
     layouts = (s.layout(name, dialect, options) for s in (sisfall, fallalld, hapt, daphnet))
     return next(filter(None, layouts), None)
+
+
+def activity_title(dataset: str, activity: str) -> str:
+    """An activity's code with its meaning, if the set's module lists its `ACTIVITIES`."""
+    meanings = next((getattr(s, "ACTIVITIES", {}) for s in _SETS if dataset == s.NAME), {})
+    return f"{activity} {meanings[activity]}" if activity in meanings else activity

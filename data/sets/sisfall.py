@@ -13,6 +13,42 @@ from ..text.names import Sensor, Triple
 from .base import Entry, stem
 
 NAME = "SisFall"
+ACTIVITIES = {
+    "D01": "walking slowly",
+    "D02": "walking quickly",
+    "D03": "jogging slowly",
+    "D04": "jogging quickly",
+    "D05": "stairs, slowly",
+    "D06": "stairs, quickly",
+    "D07": "sitting down slowly",
+    "D08": "sitting down quickly",
+    "D09": "low chair, slowly",
+    "D10": "low chair, quickly",
+    "D11": "collapsing into a chair",
+    "D12": "lying down slowly",
+    "D13": "lying down quickly",
+    "D14": "turning over",
+    "D15": "bending at the knees",
+    "D16": "bending at the waist",
+    "D17": "getting into a car",
+    "D18": "stumbling",
+    "D19": "jumping",
+    "F01": "slip, forwards",
+    "F02": "slip, backwards",
+    "F03": "slip, sideways",
+    "F04": "trip while walking",
+    "F05": "trip while jogging",
+    "F06": "faint while walking",
+    "F07": "faint, against a table",
+    "F08": "getting up, forwards",
+    "F09": "getting up, sideways",
+    "F10": "sitting down, forwards",
+    "F11": "sitting down, backwards",
+    "F12": "sitting down, sideways",
+    "F13": "seated faint, forwards",
+    "F14": "seated faint, backwards",
+    "F15": "seated faint, sideways",
+}
 LABELS_FOLDER = re.compile(r"sisfall.?(enhanced|temporally.?annotated)", re.IGNORECASE)
 BACKGROUND, ALERT, FALL = range(3)
 

@@ -2,10 +2,10 @@
 #include "fc_coefficients.h"
 
 #include "fc_curve.h"
+#include "fc_tracker.h"
 
-#define BRANCHES METHOD_CLASSES_COUNT
 #define ONE CURVES_ONE
-#define WIDEST (MODEL_WIDTH > METHOD_CHANNELS ? MODEL_WIDTH : METHOD_CHANNELS)
+#define WIDEST (MODEL_WIDTH > MODEL_INPUTS ? MODEL_WIDTH : MODEL_INPUTS)
 
 typedef struct {
     const int8_t *weights, *shifts;
@@ -30,8 +30,9 @@ typedef struct {
 } peak;
 
 static struct {
+    fc_tracker tracker;
     block_state blocks[MODEL_DEPTH];
-    layer_state layers[BRANCHES][MODEL_LAYERS];
+    layer_state layers[MODEL_BRANCHES][MODEL_LAYERS];
     peak peaks[METHOD_PEAK_STEPS]; /* Each step's strongest sample, in a ring. */
     unsigned step, steps;          /* This step's place in the ring, and how many are filled. */
     uint32_t taken;
@@ -69,7 +70,7 @@ static inline int16_t row(dense layer, unsigned index, const int16_t *inputs, un
 static bool run_block(unsigned index, int16_t x[WIDEST])
 {
     block_state *block = &now.blocks[index];
-    unsigned inputs = index ? MODEL_WIDTH : METHOD_CHANNELS;
+    unsigned inputs = index ? MODEL_WIDTH : MODEL_INPUTS;
     for (unsigned i = 0; i < inputs; i++) {
         int16_t *taps = block->history + i * METHOD_KERNEL;
         for (int k = 1; k < METHOD_KERNEL; k++)
@@ -135,14 +136,17 @@ static void run_layer(unsigned branch, unsigned index, const int16_t *below)
     }
 }
 
-/* Runs the branch that an output reads. No event reads the non-fall branch, so it never runs. */
-static int32_t score(unsigned output, const int16_t *features)
+static void run_branch(unsigned branch, const int16_t *features)
 {
-    unsigned branch = method_output_branches[output];
     for (unsigned index = 0; index < MODEL_LAYERS; index++) {
         run_layer(branch, index, features);
         features = now.layers[branch][index].output;
     }
+}
+
+static int32_t score(unsigned output)
+{
+    const int16_t *features = now.layers[model_output_branches[output]][MODEL_LAYERS - 1].output;
     int32_t value = row(LAYER(output, 0), output, features, MODEL_UNITS);
     return value >> (CURVES_FRACTION - FC_SCORE_FRACTION);
 }
@@ -176,17 +180,31 @@ bool fc_listen(const fc_sample reading[FC_SENSORS], fc_decision *out)
     for (int axis = 0; axis < 3; axis++) {
         int32_t counts = fc_clamp(force[axis], -FC_FULL_SCALE, FC_FULL_SCALE - 1);
         sample.strength += (uint32_t)(counts * counts);
+#if MODEL_GRAVITY_FRAME
+        now.tracker.force[axis] += counts;
+        now.tracker.spin[axis] += turn[axis];
+#else
         x[axis] = (int16_t)(counts * ONE >> method_input_bits[axis]);
         x[3 + axis] = (int16_t)((int32_t)turn[axis] * ONE >> method_input_bits[3 + axis]);
+#endif
     }
     if (sample.tick % METHOD_STEP == 0 || sample.strength > now.peaks[now.step].strength)
         now.peaks[now.step] = sample;
+#if MODEL_GRAVITY_FRAME
+    if (now.taken % METHOD_STEP)
+        return false;
+    fc_tracker_step(&now.tracker, x);
+#endif
 
     for (unsigned index = 0; index < MODEL_DEPTH; index++)
         if (!run_block(index, x))
             return false;
-    out->scores[0] = score(METHOD_FALLEN, x);
-    out->scores[1] = score(METHOD_WARNING, x);
+    for (unsigned branch = 0; branch < MODEL_BRANCHES; branch++) /* Only those that events read. */
+        if (branch == model_output_branches[METHOD_FALLEN] ||
+            branch == model_output_branches[METHOD_WARNING])
+            run_branch(branch, x);
+    out->scores[0] = score(METHOD_FALLEN);
+    out->scores[1] = score(METHOD_WARNING);
     out->tick = strongest();
     out->decided = sample.tick;
     return true;

@@ -14,18 +14,19 @@ from numpy.typing import ArrayLike
 from ...base.errors import InputError
 from ..events import FALL, PRE_FALL, SCORE_FRACTION, Decisions
 from ..formats import FULL_SCALE, SENSOR_RATE_HZ
-from . import curves
+from . import curves, gravity_tracker
 from .base import InputCheck, StreamClassifier
+from .gravity_tracker import GravityTracker, step_sums
 from .pre_impact_layers import (
     BLOCK_STEPS,
     CHANNELS,
-    CLASSES,
     FALLEN,
     GATES,
     INPUT_BITS,
     KERNEL,
     LIMIT,
     OUTPUT_BRANCHES,
+    OUTPUTS,
     SIGMOID,
     STEP,
     TANH,
@@ -38,7 +39,11 @@ from .pre_impact_layers import (
 )
 from .pre_impact_mounting import Mounting
 
-FEATURES = ("x", "y", "z", "gyro_x", "gyro_y", "gyro_z")
+FEATURES = {
+    "sensor": ("x", "y", "z", "gyro_x", "gyro_y", "gyro_z"),
+    "gravity": gravity_tracker.FEATURES,
+}
+"""In the sensor's frame the network takes every sample, and in gravity's one row for each step."""
 SIZES = {"depth": 6, "width": 64, "layers": 4, "units": 64}
 """The largest of each. No row then has over 320 weights, so its sum stays within 31 bits."""
 CHOICES = {
@@ -62,7 +67,7 @@ class Ensemble(StreamClassifier):
     channels = CHANNELS
 
     def unpack(self) -> None:
-        self.require_features(FEATURES)
+        self.frame = self.require_frame(FEATURES)
         sizes = self.take("sizes", np.int8, (len(SIZES),)).tolist()
         for (name, most), size in zip(SIZES.items(), sizes, strict=True):
             if not 1 <= size <= most:
@@ -74,16 +79,20 @@ class Ensemble(StreamClassifier):
         self.depth, self.width, self.layers, self.units = sizes
         self.separable, self.largest, self.swish = (index == 0 for index in chosen[:3])
         self.gru, self.both_ways = chosen[3] == 1, chosen[3] == 2
-        self.pools = pools(self.depth)
+        self.output_branches = OUTPUT_BRANCHES[self.frame]
+        self.branch_count = len(set(self.output_branches))
+        self.pools = pools(self.depth, self.frame)
 
         self.head = [self._block(index) for index in range(self.depth)]
         ways = 1 + self.both_ways
         self.branches = []
         for index in range(self.layers):
             inputs = (ways * self.units if index else self.width) + self.units
-            gates = self._dense("gates", index, ways * len(CLASSES), GATES * self.units, inputs)
+            gates = self._dense(
+                "gates", index, ways * self.branch_count, GATES * self.units, inputs
+            )
             self.branches.append(Recurrent(gates, self.gru))
-        self.output = self._dense("output", 0, len(OUTPUT_BRANCHES), ways * self.units)
+        self.output = self._dense("output", 0, OUTPUTS, ways * self.units)
 
     @property
     def why_no_firmware(self) -> str | None:
@@ -100,33 +109,35 @@ class Ensemble(StreamClassifier):
             "model_largest": self.largest,
             "model_swish": self.swish,
             "model_gru": self.gru,
-            "method_classes_count": len(CLASSES),
-            "method_channels": CHANNELS,
+            "model_branches": self.branch_count,
+            "model_inputs": len(self.features),
+            "model_gravity_frame": self.frame == "gravity",
             "method_input_bits": INPUT_BITS,
             "method_kernel": KERNEL,
             "method_gates": GATES,
             "method_step": STEP,
             "method_peak_steps": PEAK_STEPS,
-            "method_output_branches": OUTPUT_BRANCHES,
+            "model_output_branches": self.output_branches,
             "method_warning": WARNING,
             "method_fallen": FALLEN,
             "method_limit": LIMIT,
             "method_sigmoid": SIGMOID,
             "method_tanh": TANH,
             **curves.C_CONSTANTS,
+            **gravity_tracker.C_CONSTANTS,
         }
 
     def middles(self, decisions: Decisions) -> np.ndarray:
         return decisions.decided  # Its ticks stay at one impact through many decisions.
 
     def input_check(self, training: Mapping[str, Any]) -> InputCheck:
-        return Mounting(training)
+        return Mounting(training) if self.frame == "sensor" else InputCheck()
 
     def listen(self, exact: bool = True) -> "Stream":
         return Stream(self, exact)
 
     def _block(self, index: int) -> Block:
-        inputs = self.width if index else CHANNELS
+        inputs = self.width if index else len(self.features)
         return Block(
             self._dense("depthwise", index, inputs, KERNEL) if self.separable else None,
             self._dense("mix", index, self.width, inputs if self.separable else inputs * KERNEL),
@@ -151,13 +162,14 @@ class Stream:
     def __init__(self, network: Ensemble, exact: bool) -> None:
         self._network, self._numbers = network, arithmetic(exact)
         dtype = self._numbers.dtype
-        widths = [CHANNELS] + [network.width] * (network.depth - 1)
+        widths = [len(network.features)] + [network.width] * (network.depth - 1)
         self._histories = [np.zeros((KERNEL - 1, width), dtype) for width in widths]
-        self._states = np.zeros((network.layers, 2, len(CLASSES), 1, network.units), dtype)
+        self._states = np.zeros((network.layers, 2, network.branch_count, 1, network.units), dtype)
         self._features = np.zeros((BLOCK_STEPS - 1, network.width), dtype)
         self._waiting = np.empty((0, CHANNELS), np.int64)
         self._strengths = np.full((PEAK_STEPS - 1) * STEP, -1)
         self._taken = 0
+        self._tracker = GravityTracker() if network.frame == "gravity" else None
 
     def push(self, samples: np.ndarray) -> Decisions:
         ticks, decided, outputs = self.outputs(samples)
@@ -174,7 +186,7 @@ class Stream:
                 "pre-impact needs a gyroscope: give whole counts shaped (n, 6), the "
                 f"accelerometer's three columns first, not {samples.dtype} {samples.shape}"
             )
-        nothing = np.empty((0, len(OUTPUT_BRANCHES)), np.int64)
+        nothing = np.empty((0, OUTPUTS), np.int64)
         parts = [Decisions(nothing[:, 0], nothing[:, 0], nothing)]
         for at in range(0, len(samples), _PIECE):
             counts = np.vstack([self._waiting, samples[at : at + _PIECE].astype(np.int64)])
@@ -187,13 +199,17 @@ class Stream:
         network, numbers = self._network, self._numbers
         # The range of the device's sensor, so that a recording beyond it gives the same bits.
         counts[:, :3] = counts[:, :3].clip(-FULL_SCALE, FULL_SCALE - 1)
-        x = (counts * curves.ONE >> INPUT_BITS).astype(numbers.dtype)
+        x: np.ndarray
+        if self._tracker:
+            x = self._tracker.push(step_sums(counts)).astype(numbers.dtype)
+        else:
+            x = (counts * curves.ONE >> INPUT_BITS).astype(numbers.dtype)
         for index, block in enumerate(network.head):
             x = np.vstack([self._histories[index], x])
             self._histories[index] = x[1 - KERNEL :]
             x = block.apply(x, numbers)
         summaries = self._both_ways(x) if network.both_ways else self._forwards(x)
-        outputs = network.output.apply_each(summaries[:, OUTPUT_BRANCHES], numbers)
+        outputs = network.output.apply_each(summaries[:, network.output_branches], numbers)
         scores = (outputs // 2 ** (curves.FRACTION - SCORE_FRACTION)).astype(np.int64)
 
         span = PEAK_STEPS * STEP
@@ -213,7 +229,7 @@ class Stream:
 
     def _both_ways(self, features: np.ndarray) -> np.ndarray:
         """The same from bidirectional layers, which must read each step's whole block afresh."""
-        count = len(CLASSES)
+        count = self._network.branch_count
         features = np.vstack([self._features, features])
         self._features = features[1 - BLOCK_STEPS :]
         blocks = sliding_window_view(features, BLOCK_STEPS, axis=0).transpose(2, 0, 1)

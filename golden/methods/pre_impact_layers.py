@@ -25,8 +25,9 @@ INPUT_COUNTS = tuple(1 << bits for bits in INPUT_BITS)
 CLASSES = ("non-fall", "pre-fall", "fall")
 WARNING, FALLEN = 3, 4
 """The outputs after the classes': an impact is coming, and a fall has just happened."""
-OUTPUT_BRANCHES = (0, 1, 2, 1, 2)
-"""The branch that each output reads."""
+OUTPUTS = 5
+OUTPUT_BRANCHES = {"sensor": (0, 1, 2, 1, 2), "gravity": (0,) * OUTPUTS}
+"""The branch that each output reads: one for each class, as in the paper, or one for all."""
 GATES = 4
 
 LIMIT = 32767
@@ -34,8 +35,10 @@ SIGMOID = curves.tabulate(lambda x: 1 / (1 + np.exp(-x)), 8)
 TANH = curves.tabulate(np.tanh, 5)
 
 
-def pools(depth: int) -> list[int]:
+def pools(depth: int, frame: str) -> list[int]:
     """By how much each block of the head slows the stream. Together they make a STEP."""
+    if frame == "gravity":
+        return [1] * depth  # The tracker has slowed it already.
     return {1: [8], 2: [2, 4]}.get(depth, [2, 2, 2] + [1] * (depth - 3))
 
 

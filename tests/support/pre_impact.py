@@ -13,7 +13,7 @@ SMALL = {"depth": 3, "width": 5, "layers": 2, "units": 3}
 NEVER = 1 << 20
 
 
-def random_network(seed=0, *, extreme=False, **settings):
+def random_network(seed=0, *, extreme=False, frame="sensor", **settings):
     """With `extreme`, every weight is as large as a model file may make it."""
     rng, settings = np.random.default_rng(seed), SMALL | settings
 
@@ -31,7 +31,7 @@ def random_network(seed=0, *, extreme=False, **settings):
 
     chosen = [options.index(settings.get(name, options[0])) for name, options in CHOICES.items()]
     shape = {"sizes": [settings[name] for name in SIZES], "choices": chosen}
-    return Ensemble(FEATURES, Filled(FEATURES, shape).parameters)
+    return Ensemble(FEATURES[frame], Filled(FEATURES[frame], shape).parameters)
 
 
 def model_of(network, fall=NEVER, warning=NEVER, hold_off=300):

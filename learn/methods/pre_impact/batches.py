@@ -1,11 +1,14 @@
 """Batches of short crops, drawn mostly from falls and from what has been mistaken for them."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ....golden.formats import SENSOR_RATE_HZ
+from ....golden.methods import curves
+from ....golden.methods.gravity_tracker import FEATURES
 from ....golden.methods.pre_impact_layers import BLOCK, INPUT_COUNTS, STEP
 from .augmentation import alter, vary_wearer
 from .labels import UNKNOWN, Stretch, alert_ends, block_classes
@@ -34,12 +37,13 @@ class Batch(NamedTuple):
     cells: np.ndarray
 
 
-class Batches:
-    def __init__(self, stretches: Sequence[Stretch], rotation: float) -> None:
-        self._rotation = np.radians(rotation)
+class Batches(ABC):
+    """Chooses the crops. A subclass gives their inputs."""
+
+    def __init__(self, stretches: Sequence[Stretch]) -> None:
         self._samples = np.concatenate([s.samples for s in stretches])
         self._labels = np.concatenate([s.labels for s in stretches])
-        lengths = np.array([len(s.samples) for s in stretches])
+        lengths = np.array([len(s.labels) for s in stretches])
         self._ends = np.cumsum(lengths)
         self._starts = self._ends - lengths
         self._impacts = self._starts + np.array([s.impact for s in stretches])
@@ -50,27 +54,27 @@ class Batches:
             [start + alert_ends(s.labels) for start, s in zip(self._starts, stretches, strict=True)]
         )
 
-        # Until the network has an opinion, the livelier a cell the harder it is taken to be.
-        edges = np.arange(0, len(self._samples), CELL)
-        vertical = self._samples[:, 1]
-        swing = np.maximum.reduceat(vertical, edges) / 1.0 - np.minimum.reduceat(vertical, edges)
-        self.difficulty = np.clip(swing / 2048, 0.001, 0.2).astype(np.float32)
+        self.difficulty = np.clip(self._liveliness(), 0.001, 0.2).astype(np.float32)
         self.fall_difficulty = np.ones(len(stretches), dtype=np.float32)
+
+    @abstractmethod
+    def _liveliness(self) -> np.ndarray:
+        """How difficult each cell is taken to be, until the network has an opinion."""
+
+    @abstractmethod
+    def _crops(
+        self, starts: np.ndarray, last: np.ndarray, rng: np.random.Generator
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The crops' inputs, the sample that each moment wants, and how fast each is played."""
 
     def draw(self, size: int, rng: np.random.Generator) -> Batch:
         anchors = self._anchors(size, rng)
         which = np.searchsorted(self._ends, anchors, side="right")
         first, last = self._starts[which, None], self._ends[which, None] - 1
-        altered = rng.random(size) < 0.5
-        pace = 1 + (altered * rng.normal(0, PACE, size).clip(-0.2, 0.2))[:, None]
         starts = anchors[:, None] - rng.integers(BLOCK + 64, CROP - 64, (size, 1))
         starts = np.maximum(np.minimum(starts, last - CROP), first)
-        wanted = starts + np.rint(np.arange(CROP) * pace).astype(np.int64)
+        inputs, wanted, pace = self._crops(starts, last, rng)
         rows = np.minimum(wanted, last)
-
-        inputs = self._samples.take(rows, axis=0) / np.array(INPUT_COUNTS, dtype=np.float32)
-        inputs[altered] = alter(inputs[altered], pace[altered], self._rotation, rng)
-        inputs = vary_wearer(inputs, rng)
         ends = np.arange(STEP - 1, CROP, STEP)
         labels = np.where(wanted > last, UNKNOWN, self._labels[rows])
         since_s = (wanted[:, ends] - self._impacts[which, None]) / (pace * SENSOR_RATE_HZ)
@@ -89,7 +93,7 @@ class Batches:
 
     def _anchors(self, size: int, rng: np.random.Generator) -> np.ndarray:
         """A sample for each crop to contain."""
-        anywhere = rng.integers(len(self._samples), size=size)
+        anywhere = rng.integers(len(self._labels), size=size)
         impacts = self._impacts[self._falls].astype(np.int64)
 
         def pick(weights: np.ndarray) -> np.ndarray:
@@ -104,3 +108,49 @@ class Batches:
             anywhere,
         ]
         return np.choose(rng.choice(len(SHARES), size, p=SHARES), choices)
+
+
+class SensorBatches(Batches):
+    """Crops of the six axes, each altered as it is drawn."""
+
+    def __init__(self, stretches: Sequence[Stretch], rotation: float) -> None:
+        self._rotation = np.radians(rotation)
+        super().__init__(stretches)
+
+    def _liveliness(self) -> np.ndarray:
+        edges, vertical = np.arange(0, len(self._samples), CELL), self._samples[:, 1]
+        highest, lowest = np.maximum.reduceat(vertical, edges), np.minimum.reduceat(vertical, edges)
+        return highest / 2048 - lowest / 2048
+
+    def _crops(
+        self, starts: np.ndarray, last: np.ndarray, rng: np.random.Generator
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        altered = rng.random(len(starts)) < 0.5
+        pace = 1 + (altered * rng.normal(0, PACE, len(starts)).clip(-0.2, 0.2))[:, None]
+        wanted = starts + np.rint(np.arange(CROP) * pace).astype(np.int64)
+        counts = self._samples.take(np.minimum(wanted, last), axis=0)
+        inputs = counts / np.array(INPUT_COUNTS, dtype=np.float32)
+        inputs[altered] = alter(inputs[altered], pace[altered], self._rotation, rng)
+        return vary_wearer(inputs, rng), wanted, pace
+
+
+class TrackedBatches(Batches):
+    """Crops of the gravity tracker's features, from copies that are altered already."""
+
+    def _liveliness(self) -> np.ndarray:
+        """A fall goes down while it tilts."""
+        speed, tilt = (self._samples[:, FEATURES.index(n)] for n in ("vertical_speed", "tilt"))
+        edges = np.arange(0, len(speed), CELL // STEP)
+        drop = np.maximum(-np.minimum.reduceat(speed, edges) / curves.ONE, 0)
+        return 0.1 * drop**2 * (0.2 + np.maximum.reduceat(tilt, edges) / curves.ONE)
+
+    def _crops(
+        self, starts: np.ndarray, last: np.ndarray, rng: np.random.Generator
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        wanted = starts // STEP * STEP + np.arange(CROP)
+        features = self._samples.take(np.minimum(wanted[:, ::STEP], last) // STEP, axis=0)
+        # How much a sensor is shaken sideways depends on how it is fastened.
+        gains = np.ones((len(starts), 1, len(FEATURES)), np.float32)
+        for name in ("horizontal", "turn_rate"):
+            gains[:, 0, FEATURES.index(name)] = rng.triangular(0, 1, 1.4, len(starts))
+        return features * gains / np.float32(curves.ONE), wanted, np.ones((len(starts), 1))

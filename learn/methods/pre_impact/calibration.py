@@ -34,6 +34,8 @@ def class_offsets(predictions: Sequence[Prediction]) -> np.ndarray:
     The best offsets differ widely from one training to the next, and those shares do not. Non-fall
     blocks are so many that a network's own training wearers measure them well.
     """
+    if not predictions:
+        return np.zeros(len(CLASSES))
     truth, scores = blocks(predictions)
     scores, offsets = scores[truth == NON_FALL], np.zeros(len(CLASSES))
     for _ in range(8 if len(scores) else 0):

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ....data import Trial
+from ....data import Chunk, Trial
 from ....golden.events import PRE_FALL, SCORE_FRACTION, Decisions, EventLogic, EventRule
 from ....golden.formats import SENSOR_RATE_HZ
 from ....golden.methods.pre_impact import Ensemble
@@ -47,20 +47,20 @@ class Prediction:
         return self.times_s[np.searchsorted(ticks, [event.tick for event in events])]
 
 
-def predict(trial: Trial, network: Callable[[np.ndarray], np.ndarray]) -> Prediction:
-    """`network` gives the five scores for each whole step of an unbroken stream."""
+def predict(trial: Trial, network: Callable[[Chunk], np.ndarray]) -> Prediction:
+    """`network` gives the five scores for each whole step of a segment."""
     parts = []
     both = stretches(trial), stretches(trial, late_alerts=True)
     for segment, stretch, late in zip(trial.segments, *both, strict=True):
         ends = np.arange(STEP - 1, len(stretch.samples), STEP)
         times_s, on_grid = segment.start_s + ends / SENSOR_RATE_HZ, (ends + 1) % (BLOCK // 2) == 0
         classes = [block_classes(each.labels, ends) for each in (stretch, late)]
-        parts.append((times_s, network(stretch.samples), *classes, on_grid))
+        parts.append((times_s, network(segment), *classes, on_grid))
     return Prediction(trial, *map(np.concatenate, zip(*parts, strict=True)))
 
 
-def scorer(network: Ensemble, exact: bool = True) -> Callable[[np.ndarray], np.ndarray]:
-    return lambda samples: network.listen(exact).outputs(samples).scores
+def scorer(network: Ensemble, exact: bool = True) -> Callable[[Chunk], np.ndarray]:
+    return lambda segment: network.listen(exact).outputs(segment.columns(network.channels)).scores
 
 
 def all_figures(

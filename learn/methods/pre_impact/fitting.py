@@ -12,7 +12,7 @@ import torch
 from joblib import cpu_count
 
 from ....golden.methods.pre_impact_layers import BLOCK_STEPS
-from .batches import Batches
+from .batches import SensorBatches, TrackedBatches
 from .labels import Stretch
 from .loss import judge
 from .network import Network
@@ -49,7 +49,11 @@ class Fitting:
         with _RANDOM:
             torch.manual_seed(seed)
             self.network = Network(method)
-        self._batches = Batches(stretches, method.rotation)
+        self._batches = (
+            TrackedBatches(stretches)
+            if method.frame == "gravity"
+            else SensorBatches(stretches, method.rotation)
+        )
         self._state = self.network.rest(method.batch)
 
         # Muon suits the matrices between hidden layers, and AdamW takes the rest.
@@ -103,7 +107,7 @@ class Fitting:
             since_s=batch.since_s[:, kept],
             cells=batch.cells[:, kept],
         )
-        loss, mistakes, misses = judge(outputs, batch, settled, fresh)
+        loss, mistakes, misses = judge(outputs, batch, settled, fresh, method.frame)
         self._batches.report(batch.cells[:, settled], mistakes[:, settled])
         falls = ~np.isnan(misses)
         self._batches.report_falls(batch.stretches[falls], misses[falls])

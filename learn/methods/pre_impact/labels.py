@@ -30,6 +30,7 @@ class Stretch(NamedTuple):
     labels: np.ndarray
     impact: float
     trust: float = 1.0
+    wearer: str = ""
 
 
 def stretches(trial: Trial, *, late_alerts: bool = False) -> list[Stretch]:
@@ -46,7 +47,7 @@ def stretches(trial: Trial, *, late_alerts: bool = False) -> list[Stretch]:
         if not late_alerts:
             labels[(labels == ALERT) & (np.arange(length) > impact)] = NON_FALL
         samples = np.hstack([segment.samples, segment.gyroscope])
-        found.append(Stretch(samples, labels, impact))
+        found.append(Stretch(samples, labels, impact, wearer=trial.wearer))
         at += length
     return found
 

@@ -13,10 +13,24 @@ from .labels import NON_FALL, UNKNOWN
 
 CLASS_WEIGHTS = (1.0, 15.0, 12.0)
 # In seconds from the impact: when an output should be high, and outside which it should be low.
-WARN_S, MAY_WARN_S = (-0.42, -0.08), (-1.0, 0.15)
-IN_TIME_S = (-1.0, -0.14)
+MAY_WARN_S, IN_TIME_S = (-1.0, 0.15), (-1.0, -0.14)
 FALLEN_S, MAY_BE_FALLEN_S = (0.7, 1.1), (0.4, 2.5)
 _NEVER = -30.0
+
+
+class Emphasis(NamedTuple):
+    """When the warning should be high, and the weights of the classes and of warning in time."""
+
+    warn_s: tuple[float, float]
+    classes: float
+    in_time: float
+
+
+EMPHASES = {
+    "sensor": Emphasis((-0.42, -0.08), 1.0, 0.3),
+    "gravity": Emphasis((-0.3, -0.08), 0.1, 0.6),
+}
+"""The paper's form is judged by its classes too. The other is for the warning alone."""
 
 
 class Verdict(NamedTuple):
@@ -30,16 +44,19 @@ class Verdict(NamedTuple):
     misses: np.ndarray
 
 
-def judge(outputs: Tensor, batch: Batch, settled: Tensor, fresh: Tensor) -> Verdict:
+def judge(outputs: Tensor, batch: Batch, settled: Tensor, fresh: Tensor, frame: str) -> Verdict:
     """Weighted cross-entropies. One high score makes an event, so a crop's highest counts too.
 
-    `settled` marks the steps that have heard a whole block, and `fresh` the crops begun at rest.
+    `settled` marks the steps that have seen a whole block, and `fresh` the crops begun at rest.
     """
     classes, since_s = torch.from_numpy(batch.classes), torch.from_numpy(batch.since_s)
+    emphasis = EMPHASES[frame]
     known = classes.clamp(min=0)
     weights = torch.tensor(CLASS_WEIGHTS)[known] * (classes != UNKNOWN)
     weights *= torch.where(classes == NON_FALL, torch.from_numpy(batch.trust)[:, None], 1)
-    loss = _mean(cross_entropy(outputs[..., : len(CLASSES)].mT, known, reduction="none"), weights)
+    loss = emphasis.classes * _mean(
+        cross_entropy(outputs[..., : len(CLASSES)].mT, known, reduction="none"), weights
+    )
 
     def during(span: tuple[float, float]) -> Tensor:
         return (since_s >= span[0]) & (since_s <= span[1])
@@ -49,7 +66,7 @@ def judge(outputs: Tensor, batch: Batch, settled: Tensor, fresh: Tensor) -> Verd
 
     mistakes = torch.zeros(classes.shape)
     for output, high, free, weight in [
-        (WARNING, WARN_S, MAY_WARN_S, 1.0),
+        (WARNING, emphasis.warn_s, MAY_WARN_S, 1.0),
         (FALLEN, FALLEN_S, MAY_BE_FALLEN_S, 0.4),
     ]:
         scores, low = outputs[..., output], ~during(free) & (settled | fresh[:, None])
@@ -63,7 +80,9 @@ def judge(outputs: Tensor, batch: Batch, settled: Tensor, fresh: Tensor) -> Verd
     whole = in_time.any(dim=1) & (since_s[:, -1] > IN_TIME_S[1])
     warning = highest(outputs[..., WARNING], in_time)
     misses = torch.where(whole, (1 - warning.detach()).sigmoid(), torch.nan)
-    return Verdict(loss + 0.3 * _mean(softplus(-warning), whole), mistakes.numpy(), misses.numpy())
+    return Verdict(
+        loss + emphasis.in_time * _mean(softplus(-warning), whole), mistakes.numpy(), misses.numpy()
+    )
 
 
 def _mean(values: Tensor, weights: Tensor) -> Tensor:

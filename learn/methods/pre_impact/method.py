@@ -4,6 +4,7 @@ import logging
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from dataclasses import asdict, dataclass, replace
+from functools import partial
 from itertools import repeat
 from pathlib import Path
 from typing import TYPE_CHECKING, ClassVar
@@ -19,7 +20,9 @@ from ...folds import wearer_folds
 from ..report import Report
 from .calibration import calibrate, class_offsets
 from .checkpoint import Checkpoint
-from .figures import predict, scorer
+from .copies import tracked_copies
+from .figures import Prediction, predict
+from .inputs import Inputs
 from .labels import training_sequences
 from .quantisation import quantise
 from .report import WarningReport
@@ -64,33 +67,34 @@ class PreImpact(Settings):
                 "pre-impact needs falls by at least two wearers: one to learn from, and one to "
                 "set its thresholds on; add wearers"
             )
-        if all(trial.labels is None for trial in prepared):
+        if self.frame == "sensor" and all(trial.labels is None for trial in prepared):
             raise InputError(
                 "pre-impact learns from a label for each sample, and this data set has none; put "
                 "SisFall_enhanced or SisFall_temporally_annotated beside SisFall_dataset"
             )
         count = min(self.folds, len({trial.wearer for trial in prepared}))
         folds = wearer_folds(prepared, count, seed)
-        groups = [prepared] + [[t for t in prepared if t.wearer not in fold] for fold in folds]
+        left_out: list[Sequence[str]] = [(), *folds]
 
         from .fitting import Fitting, workers
 
+        sequences = training_sequences(prepared)
+        if self.frame == "gravity":
+            log.info("copying the recordings as other sensors would have taken them")
+            sequences = tracked_copies(sequences, self.copies, seed)
+        inputs = Inputs(prepared, self.frame)
         with workers() as pool:
-            sequences = [training_sequences(group) for group in groups]
-            fittings = [Fitting(self, each, seed) for each in sequences]
+            fittings = [
+                Fitting(self, [each for each in sequences if each.wearer not in wearers], seed)
+                for wearers in left_out
+            ]
             settings = asdict(self) | {"seed": seed}
-            saved = Checkpoint(checkpoint, settings, sequences[0]) if checkpoint else None
+            saved = Checkpoint(checkpoint, settings, sequences) if checkpoint else None
             self._learn(fittings, pool, saved, lambda share: progress(0.95 * share, 1))
             log.info("setting the thresholds")
-            finished = pool.map(self._finish, fittings, groups)
-            (network, *fold_networks), (offsets, *_) = zip(*finished, strict=True)
-        validation = [
-            predict(trial, scorer(fold_network))
-            for fold_network, fold in zip(fold_networks, folds, strict=True)
-            for trial in prepared
-            if trial.wearer in fold
-        ]
-        model = calibrate(network, validation)
+            finish = partial(self._finish, trials=prepared, inputs=inputs)
+            (network, offsets, _), *in_folds = pool.map(finish, fittings, left_out)
+        model = calibrate(network, [each for *_, unseen in in_folds for each in unseen])
         return replace(model, training=model.training | {"class_offsets": offsets.tolist()})
 
     def _learn(
@@ -128,9 +132,20 @@ class PreImpact(Settings):
                 losses.clear()
             progress(done / self.steps)
 
-    def _finish(self, fitting: "Fitting", trials: Sequence[Trial]) -> tuple[Ensemble, np.ndarray]:
-        """The integer network, and the offsets that its classes were given."""
-        offsets = class_offsets([predict(trial, fitting.network.scores) for trial in trials])
+    def _finish(
+        self, fitting: "Fitting", left_out: Sequence[str], trials: Sequence[Trial], inputs: Inputs
+    ) -> tuple[Ensemble, np.ndarray, list[Prediction]]:
+        """The integer network, its classes' offsets, and its scores for the wearers left out.
+
+        Those scores are in floating point, which is tens of times quicker than NumPy's integers.
+        """
+
+        def predicted(trial: Trial) -> Prediction:
+            return predict(trial, lambda segment: fitting.network.scores(inputs(segment)))
+
+        seen = [t for t in trials if t.wearer not in left_out and t.labels is not None]
+        offsets = class_offsets([*map(predicted, seen)])
+        fitting.network.outputs.bias.detach().numpy()[: len(offsets)] += offsets
         weights = {name: np.array(v.numpy()) for name, v in fitting.network.state_dict().items()}
-        weights["outputs.bias"][: len(offsets)] += offsets
-        return quantise(self, weights), offsets
+        unseen = [predicted(trial) for trial in trials if trial.wearer in left_out]
+        return quantise(self, weights), offsets, unseen

@@ -8,14 +8,12 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from ....golden.events import SCORE_FRACTION
+from ....golden.methods.pre_impact import FEATURES
 from ....golden.methods.pre_impact_layers import (
     BLOCK_STEPS,
-    CHANNELS,
-    CLASSES,
-    INPUT_COUNTS,
     KERNEL,
     OUTPUT_BRANCHES,
-    STEP,
+    OUTPUTS,
     WARNING,
     pools,
 )
@@ -33,7 +31,7 @@ class Block(nn.Module):
     def __init__(self, first: bool, pool: int, method: "Settings") -> None:
         super().__init__()
         width, separable = method.width, method.convolution == "separable"
-        inputs = CHANNELS if first else width
+        inputs = len(FEATURES[method.frame]) if first else width
         self.pool, self.largest = pool, method.pooling == "max"
         self.activation = functional.silu if method.activation == "swish" else functional.relu
         # Noise around a filter that passes the newest sample, so that early layers blur nothing.
@@ -50,7 +48,7 @@ class Block(nn.Module):
         y = self.activation(_convolve(self.mix, taken))
         y = y + (x if self.skip is None else _convolve(self.skip, x))
         pool = functional.max_pool2d if self.largest else functional.avg_pool2d
-        return pool(y, (1, self.pool))
+        return pool(y, (1, self.pool)) if self.pool > 1 else y
 
 
 def _convolve(layer: nn.Linear, x: Tensor) -> Tensor:
@@ -65,11 +63,15 @@ class Network(nn.Module):
         super().__init__()
         self.both_ways = method.recurrent == "bidirectional"
         self.head = nn.Sequential(
-            *(Block(index == 0, pool, method) for index, pool in enumerate(pools(method.depth)))
+            *(
+                Block(index == 0, pool, method)
+                for index, pool in enumerate(pools(method.depth, method.frame))
+            )
         )
         cell = nn.GRU if method.recurrent == "gru" else nn.LSTM
         # Dropout keeps the classes from learning each wearer's labels, but blunts the warning.
-        warns = OUTPUT_BRANCHES[WARNING]
+        self._reads = OUTPUT_BRANCHES[method.frame]
+        warns, count = self._reads[WARNING], len(set(self._reads))
         self.branches = nn.ModuleList(
             cell(
                 method.width,
@@ -78,10 +80,10 @@ class Network(nn.Module):
                 dropout=method.dropout if method.layers > 1 and branch != warns else 0,
                 bidirectional=self.both_ways,
             )
-            for branch in range(len(CLASSES))
+            for branch in range(count)
         )
-        self.outputs = nn.Linear(method.units * (1 + self.both_ways), len(OUTPUT_BRANCHES))
-        self._state_shape = (len(CLASSES), 1 if cell is nn.GRU else 2, method.layers, method.units)
+        self.outputs = nn.Linear(method.units * (1 + self.both_ways), OUTPUTS)
+        self._state_shape = (count, 1 if cell is nn.GRU else 2, method.layers, method.units)
 
     def rest(self, batch: int) -> Tensor:
         """The state at the start of a stream: (branch, hidden or cell, layer, batch, unit)."""
@@ -94,17 +96,16 @@ class Network(nn.Module):
             summaries = self._blocks(features, every)
         else:
             summaries, state = self._stream(features, state, every)
-        rows = zip(OUTPUT_BRANCHES, self.outputs.weight, strict=True)
+        rows = zip(self._reads, self.outputs.weight, strict=True)
         outputs = torch.stack([summaries[branch] @ row for branch, row in rows], dim=-1)
         return outputs + self.outputs.bias, state
 
     @torch.no_grad()
-    def scores(self, samples: np.ndarray) -> np.ndarray:
-        """What the integer network's five scores would be without rounding, from sensor counts."""
-        whole = samples[: len(samples) // STEP * STEP] / np.array(INPUT_COUNTS, dtype=np.float32)
-        if not len(whole):
-            return np.empty((0, len(OUTPUT_BRANCHES)))
-        outputs, _ = self.eval()(torch.from_numpy(whole[None]).float(), self.rest(1))
+    def scores(self, inputs: np.ndarray) -> np.ndarray:
+        """What the integer network's five scores would be without rounding, for whole steps."""
+        if not len(inputs):
+            return np.empty((0, OUTPUTS))
+        outputs, _ = self.eval()(torch.from_numpy(inputs[None]).float(), self.rest(1))
         return outputs[0].numpy() * 2**SCORE_FRACTION
 
     def _stream(self, features: Tensor, state: Tensor, every: int) -> tuple[list[Tensor], Tensor]:

@@ -73,7 +73,8 @@ def _draw_leads(axes: Axes, figures: Figures) -> None:
     leads, median = figures["leads_ms"], figures["lead_ms"]["median"]
     axes.hist(leads, bins=range(0, int(max(leads, default=500)) + 100, 50), color=_COLOURS[0])
     missed = figures["falls"] - len(leads)
-    axes.bar(-50, missed, 50, color=_COLOURS[2], label=f"no warning: {missed}")
+    axes.plot([], [], " ", label=f"not shown: {missed} with no warning")
+    axes.set_xlim(left=0)
     axes.axvline(IN_TIME_MS, color="black", ls=":", label=f"{IN_TIME_MS} ms")
     axes.axvline(median, color=_COLOURS[1], label=f"median {median:.0f} ms")
     axes.set(xlabel="from the first warning to the impact (ms)", ylabel="falls")

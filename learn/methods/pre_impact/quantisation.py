@@ -7,7 +7,7 @@ import numpy as np
 
 from ....golden.methods import curves
 from ....golden.methods.pre_impact import CHOICES, FEATURES, MAX_SHIFT, SIZES, Ensemble
-from ....golden.methods.pre_impact_layers import CLASSES, LIMIT
+from ....golden.methods.pre_impact_layers import LIMIT, OUTPUT_BRANCHES
 
 if TYPE_CHECKING:
     from .settings import Settings
@@ -32,7 +32,7 @@ def quantise(method: "Settings", weights: Weights) -> Ensemble:
                 np.broadcast_to(bias, shifts.shape) * curves.ONE, LIMIT
             ),
         }
-    return Ensemble(FEATURES, parameters)
+    return Ensemble(FEATURES[method.frame], parameters)
 
 
 def _layers(
@@ -49,7 +49,7 @@ def _layers(
         cells = [
             _gates(weights, f"branches.{branch}.{{}}_l{index}{way}", method.recurrent == "gru")
             for way in ways
-            for branch in range(len(CLASSES))
+            for branch in sorted(set(OUTPUT_BRANCHES[method.frame]))
         ]
         matrices, biases = zip(*cells, strict=True)
         yield "gates", index, np.array(matrices), np.array(biases)

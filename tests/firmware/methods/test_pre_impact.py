@@ -21,8 +21,9 @@ SHIPPED = load_model("pre-impact")
         {"depth": 1, "layers": 1, "pooling": "average", "activation": "relu"},
         {"depth": 4, "width": 9, "convolution": "plain", "recurrent": "gru"},
         {"depth": 2, "width": 64, "units": 7, "convolution": "plain", "extreme": True},
+        {"depth": 2, "width": 9, "frame": "gravity"},
     ],
-    ids=["shallow", "gru", "extreme"],
+    ids=["shallow", "gru", "extreme", "gravity"],
 )
 def test_the_variations_equal_golden(tmp_path, settings):
     library = host_library(model_of(random_network(**settings), -900, -900, 40), tmp_path)

@@ -54,6 +54,7 @@ def labelled(activity, labels, impact_s=None):
     segment = SimpleNamespace(samples=still, gyroscope=still, start_s=0.0)
     return SimpleNamespace(
         segments=[segment],
+        wearer="a",
         activity=activity,
         labels=labels,
         impact_s=impact_s,
@@ -63,7 +64,7 @@ def labelled(activity, labels, impact_s=None):
 
 def test_alerts_after_the_impact_are_pre_fall_only_in_the_second_set_of_figures():
     trial = labelled("F01", np.repeat([1, 2, 1, 0], [256, 128, 256, 256]), impact_s=1.5)
-    prediction = predict(trial, lambda samples: np.zeros((len(samples) // 8, 5)))
+    prediction = predict(trial, lambda segment: np.zeros((len(segment.samples) // 8, 5)))
     assert prediction.classes[prediction.on_grid][1:].tolist() == [1, 2, 2, 0, 0, 0]
     assert prediction.late_classes[prediction.on_grid][1:].tolist() == [1, 2, 2, 1, 0, 0]
     both = [class_figures([prediction], late_alerts=late) for late in (False, True)]

@@ -3,18 +3,22 @@
 import json
 import zipfile
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 from fallcore.base.errors import InputError
 from fallcore.cli import main
-from fallcore.data import ReadOptions, load_dataset
+from fallcore.data import Chunk, ReadOptions, load_dataset
+from fallcore.golden.methods.gravity_tracker import FEATURES
 from fallcore.golden.model import load_model
 from fallcore.learn import parse_method, train
 from fallcore.learn.methods.pre_impact import method as pre_impact
-from fallcore.learn.methods.pre_impact.batches import Batch, Batches
+from fallcore.learn.methods.pre_impact.batches import Batch, SensorBatches
+from fallcore.learn.methods.pre_impact.copies import tracked_copies
 from fallcore.learn.methods.pre_impact.figures import scorer
+from fallcore.learn.methods.pre_impact.inputs import Inputs
 from fallcore.learn.methods.pre_impact.labels import Stretch, training_sequences
 from fallcore.learn.methods.pre_impact.quantisation import quantise
 from support.pre_impact import SMALL, falling
@@ -45,6 +49,7 @@ def dataset(folder):
         ",depth=1,layers=1,pooling=average,width=6",
         ",depth=4,width=16,convolution=plain,activation=relu,recurrent=gru,units=9",
         ",depth=2,recurrent=bidirectional,units=5",
+        ",frame=gravity,depth=3,layers=1",
     ],
 )
 def test_the_integer_stream_computes_what_pytorch_does(settings):
@@ -53,12 +58,14 @@ def test_the_integer_stream_computes_what_pytorch_does(settings):
     torch.manual_seed(0)
     method = parse_method(f"pre-impact{settings}")
     network, samples = Network(method).eval(), falling(300, 100)
+    segment = Chunk(samples[:, :3], 0.0, gyroscope=samples[:, 3:])
+    inputs = Inputs([SimpleNamespace(segments=[segment])], method.frame)(segment)
     with torch.no_grad():
         network.outputs.weight *= 8
-    expected = network.scores(samples) / 256
+    expected = network.scores(inputs) / 256
     integers = quantise(method, {k: v.numpy() for k, v in network.state_dict().items()})
     assert expected.std(axis=0).mean() > 0.05
-    np.testing.assert_allclose(scorer(integers)(samples) / 256, expected, rtol=0.01, atol=0.04)
+    np.testing.assert_allclose(scorer(integers)(segment) / 256, expected, rtol=0.01, atol=0.04)
 
 
 @pytest.mark.parametrize("recurrent", ["lstm", "gru", "bidirectional"])
@@ -77,7 +84,7 @@ def test_crops_are_turned_scaled_and_jittered():
     still = Stretch(upright, np.zeros(len(upright), dtype=np.int8), 1000.0)
 
     def forces(rotation):
-        return Batches([still], rotation).draw(400, np.random.default_rng(0)).inputs[..., :3]
+        return SensorBatches([still], rotation).draw(400, np.random.default_rng(0)).inputs[..., :3]
 
     jittered = forces(0).std(axis=1).mean(axis=1) > 0.005
     assert 0.4 < jittered.mean() < 0.6
@@ -94,7 +101,8 @@ def test_the_loss_weighs_rare_classes_up_and_doubted_labels_down():
     trust = np.array([1, 1, 1, 0.25], dtype=np.float32)
     batch = Batch(None, trust, None, classes, np.full((4, 1), -np.inf), None)
     outputs = torch.zeros(4, 1, 5, requires_grad=True)
-    judge(outputs, batch, torch.tensor([True]), torch.zeros(4, dtype=torch.bool)).loss.backward()
+    fresh = torch.zeros(4, dtype=torch.bool)
+    judge(outputs, batch, torch.tensor([True]), fresh, "sensor").loss.backward()
     pulls = outputs.grad[range(4), 0, classes[:, 0]].numpy()
     assert pulls / pulls[0] == pytest.approx([*CLASS_WEIGHTS, 0.25])
     assert max(pulls[1:3]) < pulls[0] < 0
@@ -170,28 +178,36 @@ def test_the_number_of_cores_does_not_change_the_model(dataset, monkeypatch):
 
 
 def test_thresholds_come_from_networks_that_never_met_the_wearer(dataset, monkeypatch):
-    met, heard = {}, []
-    finish, predict = pre_impact.PreImpact._finish, pre_impact.predict
+    finish, runs = pre_impact.PreImpact._finish, []
 
-    def finishing(method, fitting, trials):
-        network, offsets = finish(method, fitting, trials)
-        met[id(network)] = {trial.wearer for trial in trials}
-        assert len(fitting.arrays()["fall_difficulty"]) == len(trials)
-        return network, offsets
-
-    def scoring(network):
-        heard.append([met[id(network)]])
-        return scorer(network)
-
-    def prediction(trial, network):
-        if heard:
-            heard[-1].append(trial)
-        return predict(trial, network)
+    def finishing(method, fitting, left_out, trials, inputs):
+        network, offsets, unseen = finish(method, fitting, left_out, trials, inputs)
+        learnt_from = [trial for trial in trials if trial.wearer not in left_out]
+        assert len(fitting.arrays()["fall_difficulty"]) == len(learnt_from)
+        assert {prediction.trial.wearer for prediction in unseen} == set(left_out)
+        runs.append((network, left_out))
+        return network, offsets, unseen
 
     monkeypatch.setattr(pre_impact.PreImpact, "_finish", finishing)
-    monkeypatch.setattr(pre_impact, "scorer", scoring)
-    monkeypatch.setattr(pre_impact, "predict", prediction)
     model = train(dataset, TINY)
-    assert met[id(model.classifier)] == set(dataset.wearers)
-    assert sorted(trial.name for _, trial in heard) == sorted(trial.name for trial in dataset)
-    assert all(trial.wearer not in wearers for wearers, trial in heard)
+    assert [left_out for network, left_out in runs if network is model.classifier] == [()]
+    assert sorted(wearer for _, left_out in runs for wearer in left_out) == list(dataset.wearers)
+    assert model.training["validation"]["falls"] == sum(trial.is_fall for trial in dataset)
+
+
+def test_the_gravity_frame_needs_no_labels_and_cares_for_no_mounting(dataset):
+    unlabelled = replace(dataset, trials=tuple(replace(t, labels=None) for t in dataset))
+    model = train(unlabelled, replace(TINY, frame="gravity", copies=1))
+    samples = falling()
+    turned = samples[:, [1, 2, 0, 4, 5, 3]]
+    plain, other = (model.classifier.listen().push(each).scores for each in (samples, turned))
+    assert len(np.unique(plain)) > 5
+    np.testing.assert_array_equal(plain, other)
+
+
+def test_a_copy_of_a_fall_keeps_its_impact_in_place(dataset):
+    falls = training_sequences([trial for trial in dataset if trial.is_fall])
+    copies = [c for c in tracked_copies(falls, 2, 0) if 0 < c.impact < len(c.labels)]
+    assert len(copies) >= 8 * len(falls)
+    late = [8 * c.samples[:, FEATURES.index("magnitude")].argmax() - c.impact for c in copies]
+    assert np.abs(late).max() < 30
