@@ -58,7 +58,7 @@ def quantisation(sisfall: str, model_name: str, checkpoint: str) -> None:
     model = load_model(model_name)
     assert isinstance(model.classifier, Ensemble)
     torch.set_num_threads(1)
-    network = Network(PreImpact(**model.training["settings"]))
+    network = Network(PreImpact(**model.training["settings"] | {"frame": model.classifier.frame}))
     weights = {f"network.{name}": value.numpy() for name, value in network.state_dict().items()}
     restore_arrays(Path(checkpoint), weights)
     weights["network.outputs.bias"][: len(CLASSES)] += model.training["class_offsets"]

@@ -34,6 +34,6 @@ class Mounting(InputCheck):
         if self._upright > self._samples // 50:
             return None
         return (
-            "pre-impact expects y to read -1 g on an upright wearer, and here it hardly ever "
-            "does; unless the wearer lay throughout, turn the sensor or train with rotation=180"
+            "this model expects y to read -1 g on an upright wearer, and here it hardly ever "
+            "does; unless the wearer lay throughout, turn the sensor or use --model pre-impact"
         )

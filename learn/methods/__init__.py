@@ -27,7 +27,7 @@ def parse_method(text: str) -> Method:
         except ValueError:
             wanted = "a whole number" if types[key] is int else "a number"
             raise InputError(f"the setting {key} must be {wanted}, not {value!r}") from None
-    return kind(**settings)
+    return kind.of(**settings)
 
 
 def report_of(method: str) -> Report:

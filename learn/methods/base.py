@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -32,6 +32,11 @@ class Method(ABC):
     name: ClassVar[str]
     gyroscope: ClassVar[bool] = False
     report: ClassVar[Report] = Report()
+
+    @classmethod
+    def of(cls, **settings: Any) -> Self:
+        """The method with these settings. Override it if one setting moves another's default."""
+        return cls(**settings)
 
     @abstractmethod
     def prepare(self, trial: Trial, rng: np.random.Generator) -> Any:

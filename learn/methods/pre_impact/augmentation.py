@@ -6,6 +6,8 @@ Inputs are (crop, sample, axis), in the network's units. Each constant is a stan
 import numpy as np
 from scipy.spatial.transform import Rotation
 
+from ....golden.methods.gravity_tracker import FEATURES
+
 SCALING, JITTER = 0.1, 0.01
 OFFSETS = (0.03, 0.03, 0.03, 0.05, 0.05, 0.05)
 """A cheap gyroscope reads several °/s at rest."""
@@ -53,3 +55,25 @@ def _turning(vectors: np.ndarray) -> np.ndarray:
     matrix = np.zeros((len(vectors), 6, 6), dtype=np.float32)
     matrix[:, :3, :3] = matrix[:, 3:, 3:] = Rotation.from_rotvec(vectors).as_matrix()
     return matrix
+
+
+def vary_features(features: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """Crops of the gravity tracker's features, as a harder, softer or cleaner motion gives them.
+
+    How much a sensor rattles depends on how it is fastened. Without this the network learns that
+    a fall rattles, and gives no warning of one that does not.
+    """
+    count = len(features)
+    gains, floors = np.ones((count, len(FEATURES))), np.zeros((count, len(FEATURES)))
+
+    def columns(*names: str) -> list[int]:
+        return [FEATURES.index(name) for name in names]
+
+    gains[:, columns("vertical", "magnitude", "axial", "vertical_speed")] = rng.lognormal(
+        0, 0.18, (count, 1)
+    )
+    gains[:, columns("tilt", "tilt_rate")] = rng.lognormal(0, 0.12, (count, 1))
+    gains[:, columns("horizontal", "turn_rate")] = rng.triangular(0, 1, 1.4, (count, 2))
+    floors[:, columns("horizontal", "tilt_rate", "turn_rate")] = rng.uniform(-0.5, 0.5, (count, 3))
+    scaled = features * gains[:, None].astype(np.float32)
+    return scaled - scaled.clip(0, floors.clip(0)[:, None].astype(np.float32))

@@ -1,6 +1,7 @@
 """Batches of short crops, drawn mostly from falls and from what has been mistaken for them."""
 
 from abc import ABC, abstractmethod
+from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -10,7 +11,7 @@ from ....golden.formats import SENSOR_RATE_HZ
 from ....golden.methods import curves
 from ....golden.methods.gravity_tracker import FEATURES
 from ....golden.methods.pre_impact_layers import BLOCK, INPUT_COUNTS, STEP
-from .augmentation import alter, vary_wearer
+from .augmentation import alter, vary_features, vary_wearer
 from .labels import UNKNOWN, Stretch, alert_ends, block_classes
 
 CROP = 3 * BLOCK
@@ -18,6 +19,8 @@ CELL = 128
 """The recordings are cut into cells of this many samples, each with its own difficulty."""
 SHARES = (0.17, 0.17, 0.1, 0.36, 0.2)
 """Of a batch: around any impact, a difficult one, a pre-fall block, a difficult cell; anywhere."""
+TRACKED_SHARES = (0.4, 0.45, 0.15)
+"""The same in gravity's frame: around an impact, around a difficult cell, and anywhere."""
 
 PACE = 0.14
 """The standard deviation of the speed at which an altered crop is played."""
@@ -96,15 +99,11 @@ class Batches(ABC):
         anywhere = rng.integers(len(self._labels), size=size)
         impacts = self._impacts[self._falls].astype(np.int64)
 
-        def pick(weights: np.ndarray) -> np.ndarray:
-            running = np.cumsum(weights, dtype=np.float64)
-            return np.searchsorted(running, rng.random(size) * running[-1])
-
         choices = [
             rng.choice(impacts, size),
-            impacts[pick(self.fall_difficulty[self._falls])],
+            impacts[_pick(self.fall_difficulty[self._falls], size, rng)],
             rng.choice(self._alerts, size) if len(self._alerts) else anywhere,
-            pick(self.difficulty) * CELL,
+            _pick(self.difficulty, size, rng) * CELL,
             anywhere,
         ]
         return np.choose(rng.choice(len(SHARES), size, p=SHARES), choices)
@@ -137,6 +136,21 @@ class SensorBatches(Batches):
 class TrackedBatches(Batches):
     """Crops of the gravity tracker's features, from copies that are altered already."""
 
+    def __init__(self, stretches: Sequence[Stretch]) -> None:
+        super().__init__(stretches)
+        sets = [stretches[index].set for index in self._falls]
+        counts = Counter(sets)
+        self._fall_weights = np.array([1 / counts[name] for name in sets])
+
+    def _anchors(self, size: int, rng: np.random.Generator) -> np.ndarray:
+        """Each set gives as many falls. Difficult falls get no more, as many are mislabelled."""
+        choices = [
+            self._impacts[self._falls[_pick(self._fall_weights, size, rng)]].astype(np.int64),
+            _pick(self.difficulty, size, rng) * CELL,
+            rng.integers(len(self._labels), size=size),
+        ]
+        return np.choose(rng.choice(len(choices), size, p=TRACKED_SHARES), choices)
+
     def _liveliness(self) -> np.ndarray:
         """A fall goes down while it tilts."""
         speed, tilt = (self._samples[:, FEATURES.index(n)] for n in ("vertical_speed", "tilt"))
@@ -149,8 +163,14 @@ class TrackedBatches(Batches):
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         wanted = starts // STEP * STEP + np.arange(CROP)
         features = self._samples.take(np.minimum(wanted[:, ::STEP], last) // STEP, axis=0)
-        # How much a sensor is shaken sideways depends on how it is fastened.
-        gains = np.ones((len(starts), 1, len(FEATURES)), np.float32)
-        for name in ("horizontal", "turn_rate"):
-            gains[:, 0, FEATURES.index(name)] = rng.triangular(0, 1, 1.4, len(starts))
-        return features * gains / np.float32(curves.ONE), wanted, np.ones((len(starts), 1))
+        return (
+            vary_features(features / np.float32(curves.ONE), rng),
+            wanted,
+            np.ones((len(starts), 1)),
+        )
+
+
+def _pick(weights: np.ndarray, size: int, rng: np.random.Generator) -> np.ndarray:
+    """Indices, each as likely as its weight."""
+    running = np.cumsum(weights.astype(np.float64))
+    return np.searchsorted(running, rng.random(size) * running[-1])

@@ -1,6 +1,8 @@
 """Setting the network's operating points: its classes' offsets, and its events' thresholds."""
 
 import logging
+from bisect import bisect_left
+from collections import defaultdict
 from collections.abc import Sequence
 from itertools import compress
 
@@ -44,9 +46,13 @@ def class_offsets(predictions: Sequence[Prediction]) -> np.ndarray:
     return offsets / _ONE
 
 
-def calibrate(network: Ensemble, validation: Sequence[Prediction]) -> Model:
-    """`validation` has each recording as heard by a network that never met its wearer."""
-    threshold, figures = _warning_threshold(validation)
+def calibrate(network: Ensemble, folds: Sequence[Sequence[Prediction]], false_rate: float) -> Model:
+    """`folds` has each recording's scores from a network that never met its wearer."""
+    validation = [prediction for fold in folds for prediction in fold]
+    if network.frame == "gravity":
+        threshold, figures = _threshold_for_rate(folds, false_rate)
+    else:
+        threshold, figures = _warning_threshold(validation)
     log.info(
         "validation: %d of %d falls warned of in time; %d of %d daily activities without a trigger",
         *(figures[key] for key in ("falls_warned_in_time", "falls")),
@@ -60,6 +66,44 @@ def calibrate(network: Ensemble, validation: Sequence[Prediction]) -> Model:
         EventRule(PRE_FALL, threshold, HORIZON),
     )
     return Model(network, rules, None, {"validation": figures})
+
+
+def _threshold_for_rate(folds: Sequence[Sequence[Prediction]], rate: float) -> tuple[int, Figures]:
+    """The lowest threshold that keeps to `rate`, and the figures of the folds.
+
+    For those, each fold is judged at the threshold that the other folds give.
+    """
+    trials, times = [], []
+    for fold in folds:
+        others = [prediction for other in folds if other is not fold for prediction in other]
+        threshold = _lowest_within(others, rate)
+        trials += [prediction.trial for prediction in fold]
+        times += [prediction.warnings_s(threshold) for prediction in fold]
+    by_set = {}
+    for name in dict.fromkeys(trial.set for trial in trials):
+        kept = [trial.set == name for trial in trials]
+        by_set[name] = warning_figures([*compress(trials, kept)], [*compress(times, kept)])
+    threshold = _lowest_within([prediction for fold in folds for prediction in fold], rate)
+    return threshold, warning_figures(trials, times) | {"by_set": by_set}
+
+
+def _lowest_within(predictions: Sequence[Prediction], rate: float) -> int:
+    """The lowest threshold with at most `rate` false warnings an hour, in the mean over sets."""
+    sets = defaultdict(list)
+    for prediction in predictions:
+        if not prediction.trial.is_fall:
+            sets[prediction.trial.set].append(prediction)
+
+    def within(threshold: int) -> bool:
+        rates = [
+            sum(len(p.warnings_s(threshold)) for p in daily)
+            / sum(p.trial.duration_s for p in daily)
+            for daily in sets.values()
+        ]
+        return 3600 * sum(rates) <= rate * len(rates)
+
+    candidates = _THRESHOLDS.tolist()
+    return candidates[bisect_left(candidates, True, hi=len(candidates) - 1, key=within)]
 
 
 def _warning_threshold(predictions: Sequence[Prediction]) -> tuple[int, Figures]:

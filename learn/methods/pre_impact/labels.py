@@ -31,6 +31,7 @@ class Stretch(NamedTuple):
     impact: float
     trust: float = 1.0
     wearer: str = ""
+    set: str = ""
 
 
 def stretches(trial: Trial, *, late_alerts: bool = False) -> list[Stretch]:
@@ -47,7 +48,7 @@ def stretches(trial: Trial, *, late_alerts: bool = False) -> list[Stretch]:
         if not late_alerts:
             labels[(labels == ALERT) & (np.arange(length) > impact)] = NON_FALL
         samples = np.hstack([segment.samples, segment.gyroscope])
-        found.append(Stretch(samples, labels, impact, wearer=trial.wearer))
+        found.append(Stretch(samples, labels, impact, wearer=trial.wearer, set=trial.set))
         at += length
     return found
 

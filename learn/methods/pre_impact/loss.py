@@ -12,25 +12,33 @@ from .batches import Batch
 from .labels import NON_FALL, UNKNOWN
 
 CLASS_WEIGHTS = (1.0, 15.0, 12.0)
-# In seconds from the impact: when an output should be high, and outside which it should be low.
-MAY_WARN_S, IN_TIME_S = (-1.0, 0.15), (-1.0, -0.14)
+# Spans are in seconds from the impact. An output should be low outside the span in which it may
+# be high.
 FALLEN_S, MAY_BE_FALLEN_S = (0.7, 1.1), (0.4, 2.5)
 _NEVER = -30.0
 
 
 class Emphasis(NamedTuple):
-    """When the warning should be high, and the weights of the classes and of warning in time."""
+    """When the warning should be high, may be, and is in time; and what the loss's terms weigh.
+
+    `noise` is the q of the generalised cross-entropy (Zhang and Sabuncu, 2018) for the moments
+    that should score high. It lets the network give up on a fall whose impact is mislabelled.
+    """
 
     warn_s: tuple[float, float]
+    may_warn_s: tuple[float, float]
+    in_time_s: tuple[float, float]
     classes: float
     in_time: float
+    noise: float
 
 
 EMPHASES = {
-    "sensor": Emphasis((-0.42, -0.08), 1.0, 0.3),
-    "gravity": Emphasis((-0.3, -0.08), 0.1, 0.6),
+    "sensor": Emphasis((-0.42, -0.08), (-1.0, 0.15), (-1.0, -0.14), 1.0, 0.3, 0.0),
+    "gravity": Emphasis((-0.3, -0.08), (-1.4, 1.0), (-1.4, -0.12), 0.1, 0.6, 0.25),
 }
-"""The paper's form is judged by its classes too. The other is for the warning alone."""
+"""The paper's form is judged by its classes too. The other is for the warning alone, and learns
+from sets whose "impact" is only the largest peak, which may be the trip before the fall."""
 
 
 class Verdict(NamedTuple):
@@ -64,24 +72,28 @@ def judge(outputs: Tensor, batch: Batch, settled: Tensor, fresh: Tensor, frame: 
     def highest(scores: Tensor, where: Tensor) -> Tensor:
         return scores.masked_fill(~where, _NEVER).amax(dim=1)
 
+    def too_low(scores: Tensor) -> Tensor:
+        entropy, q = softplus(-scores), emphasis.noise
+        return (1 - torch.exp(-q * entropy)) / q if q else entropy
+
     mistakes = torch.zeros(classes.shape)
     for output, high, free, weight in [
-        (WARNING, emphasis.warn_s, MAY_WARN_S, 1.0),
+        (WARNING, emphasis.warn_s, emphasis.may_warn_s, 1.0),
         (FALLEN, FALLEN_S, MAY_BE_FALLEN_S, 0.4),
     ]:
         scores, low = outputs[..., output], ~during(free) & (settled | fresh[:, None])
         loss = loss + weight * (
-            0.5 * _mean(softplus(-scores), during(high) & settled)
+            0.5 * _mean(too_low(scores), during(high) & settled)
             + _mean(softplus(scores), low)
             + softplus(highest(scores, low)).mean()
         )
         mistakes = torch.maximum(mistakes, scores.detach().sigmoid() * low)
-    in_time = during(IN_TIME_S) & settled
-    whole = in_time.any(dim=1) & (since_s[:, -1] > IN_TIME_S[1])
+    in_time = during(emphasis.in_time_s) & settled
+    whole = in_time.any(dim=1) & (since_s[:, -1] > emphasis.in_time_s[1])
     warning = highest(outputs[..., WARNING], in_time)
     misses = torch.where(whole, (1 - warning.detach()).sigmoid(), torch.nan)
     return Verdict(
-        loss + emphasis.in_time * _mean(softplus(-warning), whole), mistakes.numpy(), misses.numpy()
+        loss + emphasis.in_time * _mean(too_low(warning), whole), mistakes.numpy(), misses.numpy()
     )
 
 

@@ -89,12 +89,13 @@ class PreImpact(Settings):
                 for wearers in left_out
             ]
             settings = asdict(self) | {"seed": seed}
+            del settings["false_rate"]  # It moves only the threshold, so needs no new training.
             saved = Checkpoint(checkpoint, settings, sequences) if checkpoint else None
             self._learn(fittings, pool, saved, lambda share: progress(0.95 * share, 1))
             log.info("setting the thresholds")
             finish = partial(self._finish, trials=prepared, inputs=inputs)
             (network, offsets, _), *in_folds = pool.map(finish, fittings, left_out)
-        model = calibrate(network, [each for *_, unseen in in_folds for each in unseen])
+        model = calibrate(network, [unseen for *_, unseen in in_folds], self.false_rate)
         return replace(model, training=model.training | {"class_offsets": offsets.tolist()})
 
     def _learn(

@@ -91,14 +91,17 @@ class Network(nn.Module):
 
     def forward(self, x: Tensor, state: Tensor, every: int = 1) -> tuple[Tensor, Tensor]:
         """The outputs (batch, step, 5) at the last of each `every` steps, and the state after."""
-        features = self.head(x[:, None].permute(0, 3, 1, 2))[:, :, 0].mT
+        picture = self.head(x[:, None].permute(0, 3, 1, 2))
+        if picture.requires_grad:
+            picture.register_hook(lambda grad: grad.contiguous(memory_format=torch.channels_last))
+        features = picture[:, :, 0].mT
         if self.both_ways:
             summaries = self._blocks(features, every)
         else:
             summaries, state = self._stream(features, state, every)
-        rows = zip(self._reads, self.outputs.weight, strict=True)
-        outputs = torch.stack([summaries[branch] @ row for branch, row in rows], dim=-1)
-        return outputs + self.outputs.bias, state
+        each = torch.stack([self.outputs(summary) for summary in summaries])
+        reads = functional.one_hot(torch.tensor(self._reads)).T
+        return (each * reads[:, None, None]).sum(dim=0), state
 
     @torch.no_grad()
     def scores(self, inputs: np.ndarray) -> np.ndarray:

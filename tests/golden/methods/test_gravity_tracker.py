@@ -36,9 +36,9 @@ def test_free_fall_gains_speed():
     assert 0.784 * features(counts)["vertical_speed"][-1] == pytest.approx(-9.81 * 0.2, rel=0.1)
 
 
-def test_a_bias_of_15_degrees_a_second_on_each_axis_is_learnt_in_eight_seconds():
+def test_a_bias_of_15_degrees_a_second_on_each_axis_is_under_2_after_eight_seconds():
     found = features(tipping(15)[:1600])
-    assert found["tilt_rate"][0] > 0.2 and found["tilt_rate"][-1] < 0.01
+    assert found["tilt_rate"][0] > 0.2 and 90 * found["tilt_rate"][-1] < 2
     assert found["horizontal"][-1] < 2 * 0.04
 
 

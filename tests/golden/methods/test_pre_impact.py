@@ -68,8 +68,11 @@ def test_the_curves_are_within_two_units_everywhere():
     assert np.abs(exact.tanh(x) - real.tanh(x)).max() < 2
 
 
-def test_the_shipped_model_warns_of_a_synthetic_fall_and_of_nothing_else():
-    model, wearer = load_model("pre-impact"), synthetic_wearer(1)
+@pytest.mark.parametrize(
+    ("name", "seed"), [("pre-impact", 0), ("pre-impact", 1), ("pre-impact-sensor", 1)]
+)
+def test_the_shipped_models_warn_of_a_synthetic_fall_and_of_nothing_else(name, seed):
+    model, wearer = load_model(name), synthetic_wearer(seed)
     warning, fall = Detector(model).events(np.hstack([wearer.samples, wearer.gyroscope]))
     assert (warning.kind, fall.kind) == ("pre-fall", "fall")
     assert 0 < wearer.impact_s - warning.tick / 200 < 1

@@ -11,7 +11,11 @@ from fallcore.base.errors import InputError
 from fallcore.data import ReadOptions, load_dataset
 from fallcore.golden.model import load_model
 from fallcore.learn import evaluate, parse_method
-from fallcore.learn.methods.pre_impact.calibration import _warning_threshold, class_offsets
+from fallcore.learn.methods.pre_impact.calibration import (
+    _threshold_for_rate,
+    _warning_threshold,
+    class_offsets,
+)
 from fallcore.learn.methods.pre_impact.figures import (
     Prediction,
     class_figures,
@@ -55,6 +59,7 @@ def labelled(activity, labels, impact_s=None):
     return SimpleNamespace(
         segments=[segment],
         wearer="a",
+        set="a",
         activity=activity,
         labels=labels,
         impact_s=impact_s,
@@ -109,10 +114,11 @@ def test_only_a_trigger_shortly_before_the_impact_is_a_warning():
     assert figures["stray_triggers"] == 2
 
 
-def heard(wearer, is_fall, peak):
+def heard(wearer, is_fall, peak, lab="a"):
     """A recording whose warning score rises to `peak`, 400 ms before any impact."""
     impacts_s = [5.0] * is_fall
     trial = SimpleNamespace(wearer=wearer, is_fall=is_fall, impacts_s=impacts_s, duration_s=900)
+    trial.set = lab
     return SimpleNamespace(trial=trial, warnings_s=lambda t: np.array([4.6] * (t <= peak * 256)))
 
 
@@ -129,6 +135,22 @@ def test_the_warning_threshold_leaves_most_room_where_wearers_differ_most(uneven
     predictions += [heard(wearer, False, 1) for wearer in ("ab" if uneven_falls else "aa")]
     _, figures = _warning_threshold(predictions)
     assert (figures["warned_in_time"], figures["without_trigger"]) == kept
+
+
+def test_the_false_rate_is_a_mean_over_sets_and_no_fold_sets_its_own_threshold():
+    """A trigger in the small set is 4 an hour there, and one in the large set 0.4."""
+    small = [heard("a", True, 1.5, "small"), heard("a", False, 1, "small")]
+    large = [heard("b", False, peak, "large") for peak in [2, *[0] * 9]]
+    threshold, figures = _threshold_for_rate([small, large], 1)
+    assert threshold == 256 + 32
+    assert [each["false_triggers"] for each in figures["by_set"].values()] == [1, 1]
+    assert _threshold_for_rate([small, large], 0)[1]["warned_in_time"] == 0
+
+
+def test_the_sensors_frame_brings_its_own_defaults():
+    assert parse_method("pre-impact,frame=sensor,width=8").layers == 2
+    assert parse_method("pre-impact,frame=sensor,width=8").width == 8
+    assert parse_method("pre-impact").layers == 1
 
 
 @pytest.mark.parametrize("setting", ["depth=0", "width=65", "pooling=mean", "dropout=1"])
@@ -156,7 +178,7 @@ def test_detect_gives_a_pre_fall_and_then_a_fall(capsys, tmp_path):
 def test_detect_explains_a_missing_gyroscope_and_a_turned_sensor(capsys, tmp_path):
     three = write_csv(tmp_path / "three.csv", falling()[:, :3])
     turned = write_csv(tmp_path / "turned.csv", falling(400, 0)[:300] * [-1, -1, 1, -1, -1, 1])
-    code, out, err = run(capsys, "detect", three, turned, "--model", "pre-impact", "--json")
+    code, out, err = run(capsys, "detect", three, turned, "--model", "pre-impact-sensor", "--json")
     first, second = json.loads(out)["recordings"]
     assert code == 2 and "needs a gyroscope" in first["error"]
     assert "expects y to read -1 g" in second["warnings"][-1] and "expects y" in err
@@ -164,7 +186,7 @@ def test_detect_explains_a_missing_gyroscope_and_a_turned_sensor(capsys, tmp_pat
 
 def test_evaluate_reports_and_draws_classes_and_warnings(capsys, tmp_path):
     write_sisfall(tmp_path / "set", wearers=2, trials=1, labels=True)
-    command = ("evaluate", tmp_path / "set", "--model", "pre-impact,warning=0")
+    command = ("evaluate", tmp_path / "set", "--model", "pre-impact-sensor,warning=0")
     code, out, _ = run(capsys, *command, "--plot", tmp_path / "p.svg")
     assert code == 0 and "sensitivity (paper)" in out and "warned 100 ms ahead" in out
     assert "after an impact count as pre-fall too" in out
@@ -181,16 +203,30 @@ def test_evaluate_reports_and_draws_classes_and_warnings(capsys, tmp_path):
     assert code == 2 and "has no wearer 'nobody'" in err
 
 
-def test_the_shipped_model_has_never_met_the_held_out_wearers():
-    training = load_model("pre-impact").training
-    assert len(training["wearers"]) == 24 and HELD_OUT.isdisjoint(training["wearers"])
+@pytest.mark.parametrize("name", ["pre-impact", "pre-impact-sensor"])
+def test_the_shipped_models_have_never_met_the_held_out_wearers(name):
+    training = load_model(name).training
+    met = {wearer.removeprefix("SisFall/") for wearer in training["wearers"]}
+    assert {"SA02", "SE01"} <= met and HELD_OUT.isdisjoint(met)
     assert training["validation"]["falls"] == training["falls"]
 
 
-def test_the_shipped_model_meets_its_goals_on_the_held_out_wearers(real_data):
+@pytest.fixture(scope="module")
+def held_out(real_data):
     dataset = load_dataset(real_data / "sisfall", ReadOptions(gyroscope=True))
-    trials = tuple(trial for trial in dataset if trial.wearer in HELD_OUT)
-    figures = evaluate(replace(dataset, trials=trials), load_model("pre-impact"))["pre_impact"]
+    return replace(dataset, trials=tuple(trial for trial in dataset if trial.wearer in HELD_OUT))
+
+
+@pytest.mark.slow
+def test_the_shipped_model_meets_its_goals_however_the_sensor_is_turned(held_out):
+    figures = evaluate(held_out, load_model("pre-impact"), rotate=True)["pre_impact"]
+    assert figures["warned_in_time"] >= 0.95 and figures["without_trigger"] >= 0.97
+    assert figures["lead_ms"]["median"] >= 300
+
+
+@pytest.mark.slow
+def test_the_papers_form_is_near_the_papers_figures(held_out):
+    figures = evaluate(held_out, load_model("pre-impact-sensor"))["pre_impact"]
     assert figures["warned_in_time"] >= 0.95 and figures["without_trigger"] >= 0.95
     assert figures["lead_ms"]["median"] >= 300
     for each in figures["classes"].values():

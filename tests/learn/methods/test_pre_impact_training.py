@@ -26,7 +26,7 @@ from support.recordings import write_sisfall
 
 torch = pytest.importorskip("torch", reason="training pre-impact needs PyTorch: the extra 'deep'")
 
-TINY = pre_impact.PreImpact(**SMALL, steps=6, batch=4, dropout=0.2)
+TINY = pre_impact.PreImpact.of(frame="sensor", **SMALL, steps=6, batch=4, dropout=0.2)
 
 
 @pytest.fixture(scope="module")
@@ -45,11 +45,12 @@ def dataset(folder):
     "settings",
     [
         "",
-        ",depth=3,width=16",
-        ",depth=1,layers=1,pooling=average,width=6",
-        ",depth=4,width=16,convolution=plain,activation=relu,recurrent=gru,units=9",
-        ",depth=2,recurrent=bidirectional,units=5",
-        ",frame=gravity,depth=3,layers=1",
+        ",layers=2,recurrent=gru,units=9",
+        ",frame=sensor",
+        ",frame=sensor,depth=3,width=16",
+        ",frame=sensor,depth=1,layers=1,pooling=average,width=6",
+        ",frame=sensor,depth=4,width=16,convolution=plain,activation=relu,recurrent=gru,units=9",
+        ",frame=sensor,depth=2,recurrent=bidirectional,units=5",
     ],
 )
 def test_the_integer_stream_computes_what_pytorch_does(settings):
