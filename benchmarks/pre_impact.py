@@ -19,15 +19,15 @@ from fallcore.golden.methods.pre_impact_layers import CLASSES, STEP, WARNING
 from fallcore.golden.model import load_model
 from fallcore.hdl.soc.config import ECP5
 from fallcore.learn.methods.pre_impact.checkpoint import restore_arrays
-from fallcore.learn.methods.pre_impact.figures import (
+from fallcore.learn.methods.pre_impact.inputs import Inputs
+from fallcore.learn.methods.pre_impact.method import PreImpact
+from fallcore.learn.methods.pre_impact.scoring.figures import (
     PAPER,
     class_figures,
     predict,
     scorer,
     warning_figures,
 )
-from fallcore.learn.methods.pre_impact.inputs import Inputs
-from fallcore.learn.methods.pre_impact.method import PreImpact
 from fallcore.sim.soc.protection import time_protection
 
 

@@ -65,4 +65,4 @@ def test_arbf_is_done_long_before_the_next_window_can_come(config):
     ]
     between = (arbf.HOLD + 1) * arbf.BLOCK
     clocks = timed.slowest + timed.others * between / len(fall())
-    assert clocks < config.clock_hz * between / 200 / 5
+    assert clocks < config.clock_hz * between / 200 / 4

@@ -18,8 +18,6 @@ from fallcore.sim.gateware.accelerator import to_beats
 from fallcore.sim.gateware.cxxrtl import compile_gateware
 from support.windows import noise
 
-pytestmark = pytest.mark.filterwarnings("ignore::amaranth.hdl.UnusedElaboratable")
-
 DRIVER = """
 #include "gateware.h"
 extern "C" void offer(int beats) {

@@ -15,9 +15,17 @@ from ....golden.methods.pre_impact_layers import CLASSES, FALLEN, LIMIT
 from ....golden.model import Model
 from ...scoring.metrics import Figures
 from ..base import HOLD_OFF_S
-from .figures import HORIZON, PAPER, Prediction, blocks, class_figures, margins, warning_figures
 from .labels import ALERT, NON_FALL
 from .labels import FALL as FALLING
+from .scoring.figures import (
+    HORIZON,
+    PAPER,
+    Prediction,
+    blocks,
+    class_figures,
+    margins,
+    warning_figures,
+)
 
 log = logging.getLogger(__name__)
 

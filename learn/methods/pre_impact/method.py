@@ -21,11 +21,11 @@ from ..report import Report
 from .calibration import calibrate, class_offsets
 from .checkpoint import Checkpoint
 from .copies import tracked_copies
-from .figures import Prediction, predict
 from .inputs import Inputs
 from .labels import training_sequences
 from .quantisation import quantise
-from .report import WarningReport
+from .scoring.figures import Prediction, predict
+from .scoring.report import WarningReport
 from .settings import Settings
 
 if TYPE_CHECKING:

@@ -1,6 +1,7 @@
 """The C against the golden model. test_sanitizers.py runs this file again under the sanitizers."""
 
 import ctypes
+import os
 
 import numpy as np
 import pytest
@@ -13,6 +14,7 @@ from fallcore.golden.features import integer_features
 from fallcore.golden.model import load_model
 from fallcore.golden.windower import SLIDING, Windowing
 from support.firmware import (
+    SANITIZE,
     THREE_AXIS_MODELS,
     arbitrary_model,
     assert_matches_golden,
@@ -106,7 +108,7 @@ def test_shipped_models_hear_the_synthetic_fall_as_golden_does(shipped):
 
 
 def test_shipped_models_equal_golden_on_all_of_sisfall(shipped, real_data):
-    heard = 0
-    for trial in load_dataset(real_data / "sisfall"):
+    heard, every = 0, 10 if os.environ.get(SANITIZE) else 1  # The sanitizers are slow.
+    for trial in load_dataset(real_data / "sisfall").trials[::every]:
         heard += len(assert_matches_golden(shipped, [trial.samples], trial.name)[1])
     assert heard

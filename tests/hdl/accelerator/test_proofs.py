@@ -26,7 +26,6 @@ from fallcore.hdl.streams import invariants, pipeline, plumbing
 from fallcore.hdl.streams.payloads import transfer
 from support.formal import inputs_of, mutant, prove, stream_rules
 
-pytestmark = pytest.mark.filterwarnings("ignore::amaranth.hdl.UnusedElaboratable")
 FAST, TINY = PRESETS["fast"], PRESETS["tiny"]
 
 

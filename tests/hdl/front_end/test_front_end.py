@@ -41,7 +41,7 @@ def test_the_decimator_takes_the_clocks_that_its_docstring_gives():
 
 
 def test_a_decimator_that_has_caught_up_answers_in_7_clocks():
-    result = simulate(Decimator(), beats(upright(38)), count=2, source_stalls=0.99)
+    result = simulate(Decimator(), beats(upright(40)), count=2, source_stalls=0.99)
     assert result.delivered[0] - result.accepted[31] == 7
 
 

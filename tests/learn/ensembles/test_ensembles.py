@@ -13,6 +13,7 @@ from fallcore.base.errors import InputError
 from fallcore.data import load_dataset, synthetic_wearer
 from fallcore.golden.detector import Detector
 from fallcore.golden.methods import arbf, rvfl
+from fallcore.golden.methods.gravity_frame import in_frame
 from fallcore.golden.model import load_model
 from fallcore.learn import cross_validate, parse_method, train
 from fallcore.learn.ensembles import ArbfEnsembleClassifier, RvflClassifier, RvflEnsembleClassifier
@@ -134,13 +135,15 @@ def test_the_integer_rvfl_networks_follow_the_estimators():
 
 
 def test_the_integer_arbf_follows_the_estimator(dataset):
-    method = parse_method("arbf,iterations=5,epochs=100,clusters=4")
+    method = parse_method("arbf,width=2,iterations=5,epochs=100,clusters=4")
     prepared = prepare(dataset, method)
     estimator = method.estimator(0).fit(*training_set(prepared))
     model = method.fit(prepared, 0)
     stream = np.vstack(list(model.classifier.played([synthetic_wearer().samples])))
     windows = arbf.Trigger(method.windowing).push(stream).samples
-    expected = estimator.decision_function(arbf.haar_features(windows) / 256)
+    expected = estimator.decision_function(
+        arbf.haar_features(in_frame(windows, method.frame)) / 256
+    )
     assert np.ptp(expected) > 1
     np.testing.assert_allclose(model.classifier.scores(windows) / 256, expected, atol=0.05)
 

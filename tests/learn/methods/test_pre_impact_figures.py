@@ -16,18 +16,18 @@ from fallcore.learn.methods.pre_impact.calibration import (
     _warning_threshold,
     class_offsets,
 )
-from fallcore.learn.methods.pre_impact.figures import (
-    Prediction,
-    class_figures,
-    class_rates,
-    predict,
-    warning_figures,
-)
 from fallcore.learn.methods.pre_impact.labels import (
     DOUBT,
     UNKNOWN,
     block_classes,
     training_sequences,
+)
+from fallcore.learn.methods.pre_impact.scoring.figures import (
+    Prediction,
+    class_figures,
+    class_rates,
+    predict,
+    warning_figures,
 )
 from support.commands import run
 from support.pre_impact import falling

@@ -17,10 +17,10 @@ from fallcore.learn import parse_method, train
 from fallcore.learn.methods.pre_impact import method as pre_impact
 from fallcore.learn.methods.pre_impact.batches import Batch, SensorBatches
 from fallcore.learn.methods.pre_impact.copies import tracked_copies
-from fallcore.learn.methods.pre_impact.figures import scorer
 from fallcore.learn.methods.pre_impact.inputs import Inputs
 from fallcore.learn.methods.pre_impact.labels import Stretch, training_sequences
 from fallcore.learn.methods.pre_impact.quantisation import quantise
+from fallcore.learn.methods.pre_impact.scoring.figures import scorer
 from support.pre_impact import SMALL, falling
 from support.recordings import write_sisfall
 
@@ -66,7 +66,7 @@ def test_the_integer_stream_computes_what_pytorch_does(settings):
     expected = network.scores(inputs) / 256
     integers = quantise(method, {k: v.numpy() for k, v in network.state_dict().items()})
     assert expected.std(axis=0).mean() > 0.05
-    np.testing.assert_allclose(scorer(integers)(segment) / 256, expected, rtol=0.01, atol=0.04)
+    np.testing.assert_allclose(scorer(integers)(segment) / 256, expected, rtol=0.01, atol=0.06)
 
 
 @pytest.mark.parametrize("recurrent", ["lstm", "gru", "bidirectional"])

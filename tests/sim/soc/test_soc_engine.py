@@ -71,15 +71,16 @@ def test_the_accelerator_gives_the_words_of_the_c_many_times_sooner(config, gain
     assert timed.clocks.software >= gain * timed.clocks.with_transfers
 
 
-def test_events_equal_the_golden_ones_on_fifty_real_recordings(real_data):
+def test_events_equal_the_golden_ones_on_real_recordings(real_data):
+    """benchmarks/device_agreement.py plays more."""
     files = sorted((real_data / "sisfall/SisFall_dataset").glob("*/[DF]*.txt"))
     falls = [path for path in files if path.name.startswith("F")]
     hard = [path for path in files if path.name.startswith(("D11", "D13", "D14", "D18", "D19"))]
     chance, found = random.Random(1), 0
-    for path in chance.sample(falls, 25) + chance.sample(hard, 25):
+    for path in chance.sample(falls, 5) + chance.sample(hard, 5):
         samples = read_recording(path).samples
         model = MODEL if path in falls else EAGER["default"]
         expected = Detector(model).events(samples)
         assert detect_on_soc([samples], model) == expected, path.name
         found += len(expected)
-    assert found >= 40
+    assert found >= 8

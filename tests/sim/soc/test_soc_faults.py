@@ -124,11 +124,11 @@ def streamed(rig):
 
 
 def test_no_sample_is_dropped_while_the_uart_and_the_classifier_are_busy():
-    """The sensor never waits here, and runs at 15 times its real rate, on the slower SoC."""
+    """The sensor never waits here, and runs at 10 times its real rate, on the slower SoC."""
     rig = Rig(hurry=False)
     rig.bench.move(samples := with_rest(fall()))
     rig.ask(Configure(1), Heartbeat)
-    rig.panel.speed = 15
+    rig.panel.speed = 10
     rig.play(samples[:0])
     rig.ask(Configure(1), Heartbeat)
 

@@ -9,14 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from ....data import Chunk, Trial
-from ....golden.events import PRE_FALL, SCORE_FRACTION, Decisions, EventLogic, EventRule
-from ....golden.formats import SENSOR_RATE_HZ
-from ....golden.methods.pre_impact import Ensemble
-from ....golden.methods.pre_impact_layers import BLOCK, CLASSES, STEP, WARNING
-from ...scoring.metrics import Figures, grouped
-from ...scoring.outcomes import Outcome
-from .labels import UNKNOWN, block_classes, stretches
+from .....data import Chunk, Trial
+from .....golden.events import PRE_FALL, SCORE_FRACTION, Decisions, EventLogic, EventRule
+from .....golden.formats import SENSOR_RATE_HZ
+from .....golden.methods.pre_impact import Ensemble
+from .....golden.methods.pre_impact_layers import BLOCK, CLASSES, STEP, WARNING
+from ....scoring.metrics import Figures, grouped
+from ....scoring.outcomes import Outcome
+from ..labels import UNKNOWN, block_classes, stretches
 
 PAPER = {"sensitivity": (0.96, 0.94, 0.98), "specificity": (0.98, 0.97, 0.99)}
 """Table 4 of Mohammad et al. (2023), for each of CLASSES."""

@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ....base.files import replacing
-from ...scoring.metrics import Figures
+from .....base.files import replacing
+from ....scoring.metrics import Figures
 from .figures import IN_TIME_MS
 
 _COLOURS = ("#1f5fa8", "#e69f00", "#c8402f")

@@ -7,11 +7,11 @@ from rich import box
 from rich.console import RenderableType
 from rich.table import Table
 
-from ....base.errors import printable
-from ....base.progress import Progress
-from ...scoring.metrics import Figures, spelt
-from ...scoring.outcomes import Outcome
-from ..report import Report
+from .....base.errors import printable
+from .....base.progress import Progress
+from ....scoring.metrics import Figures, spelt
+from ....scoring.outcomes import Outcome
+from ...report import Report
 from .figures import IN_TIME_MS, PAPER, all_figures
 
 _TITLES = ("warned in time", "median lead", "without trigger", "triggers/h")

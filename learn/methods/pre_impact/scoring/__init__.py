@@ -1,0 +1,1 @@
+"""The figures, text and picture of a pre-impact evaluation."""
