@@ -15,6 +15,7 @@ TILT = np.radians(8)
 """Forwards or back, which is mostly how one belt sits differently from another."""
 VIGOUR = 0.2
 """Of the power by which forces over 1 g are made harder or softer."""
+_NOISE_STEPS, _MOST_NOISE = 4, 0.2
 _MIRROR = np.array([-1, 1, 1, 1, -1, -1], dtype=np.float32)
 """Swaps left and right, x being the wearer's sideways axis."""
 
@@ -76,4 +77,15 @@ def vary_features(features: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     gains[:, columns("horizontal", "turn_rate")] = rng.triangular(0, 1, 1.4, (count, 2))
     floors[:, columns("horizontal", "tilt_rate", "turn_rate")] = rng.uniform(-0.5, 0.5, (count, 3))
     scaled = features * gains[:, None].astype(np.float32)
-    return scaled - scaled.clip(0, floors.clip(0)[:, None].astype(np.float32))
+    return _blurred(scaled - scaled.clip(0, floors.clip(0)[:, None].astype(np.float32)), rng)
+
+
+def _blurred(features: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """A gain and slow noise for each feature, so that the few falls cannot be learnt by heart."""
+    count, steps, width = features.shape
+    knot, between = np.divmod(np.arange(steps), _NOISE_STEPS)
+    share = (between / _NOISE_STEPS).astype(np.float32)[:, None]
+    knots = rng.standard_normal((count, knot[-1] + 2, width), dtype=np.float32)
+    knots *= _MOST_NOISE * rng.random((count, 1, 1), dtype=np.float32)
+    gains = rng.lognormal(0, SCALING, (count, 1, width)).astype(np.float32)
+    return features * gains + knots[:, knot] * (1 - share) + knots[:, knot + 1] * share

@@ -20,7 +20,7 @@ from .network import Network
 if TYPE_CHECKING:
     from .settings import Settings
 
-WEIGHT_DECAY = 0.03
+WEIGHT_DECAY = {"sensor": 0.03, "gravity": 0.12}
 _RANDOM = threading.Lock()
 """Held from seeding PyTorch's one generator until the last draw from it."""
 
@@ -60,8 +60,9 @@ class Fitting:
         inner = [block.get_parameter("mix.weight") for block in list(self.network.head)[1:]]
         inner += [each for each in self.network.branches.parameters() if each.ndim == 2]
         others = [each for each in self.network.parameters() if each not in set(inner)]
-        muon = torch.optim.Muon(inner, weight_decay=WEIGHT_DECAY, adjust_lr_fn="match_rms_adamw")
-        adam = torch.optim.AdamW(others, betas=(0.9, 0.99), weight_decay=WEIGHT_DECAY, fused=True)
+        decay = WEIGHT_DECAY[method.frame]
+        muon = torch.optim.Muon(inner, weight_decay=decay, adjust_lr_fn="match_rms_adamw")
+        adam = torch.optim.AdamW(others, betas=(0.9, 0.99), weight_decay=decay, fused=True)
         self._optimisers = muon, adam
         for parameter in inner:
             muon.state[parameter] = {"momentum_buffer": torch.zeros_like(parameter)}

@@ -37,7 +37,7 @@ class Settings(ResumableMethod):
     recurrent: str = "lstm"
     dropout: float = 0.3
     rotation: float = 25.0
-    steps: int = 4000
+    steps: int = 3000
     batch: int = 64
     learning_rate: float = 0.008
     folds: int = 5
