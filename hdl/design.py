@@ -37,7 +37,8 @@ class Design:
         The widest signed operand of a DSP block: 18 on ECP5 and Xilinx, 16 on iCE40.
     mac_lanes
         Weights that the detector's network multiplies in each clock, and the number of cyclic
-        memory banks that feed them. "auto" is 12 if `pipelined`, as `fast` is, and otherwise 1.
+        memory banks that feed them. "auto" is 8 if `pipelined`, as `fast` is, and otherwise 1.
+        With 12, an ECP5-25F has so few spare multipliers that the core misses 100 MHz.
     """
 
     lanes: int = 8
@@ -88,7 +89,7 @@ class Design:
     def macs(self) -> int:
         """`mac_lanes` as a number."""
         if self.mac_lanes == "auto":
-            return 12 if self.pipelined else 1
+            return 8 if self.pipelined else 1
         return self.mac_lanes
 
     @property

@@ -46,6 +46,19 @@ def square(pipe: Pipeline, value: Value, design: Design) -> Value:
     return tree(pipe, [terms], 2 * len(value))[0].as_unsigned()
 
 
+def folded_square(value: Value) -> Value:
+    """value² in one clock of logic, for a narrow signed `value`.
+
+    Each product of two different bits occurs twice, so a bit's row takes only the bits above it.
+    """
+    top = len(value) - 1
+    rows = [
+        Mux(value[place], Cat(1, 0, value[place + 1 :]).as_signed(), 0).shift_left(2 * place)
+        for place in range(top)
+    ]
+    return sum(rows, value[top].shift_left(2 * top))[: 2 * top + 1]
+
+
 def product(pipe: Pipeline, a: Value, b: Value, design: Design) -> Value:
     """a · b, for a signed `a` and an unsigned `b`."""
     if design.squares == "serial":

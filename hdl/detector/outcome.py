@@ -24,9 +24,13 @@ class Follower(wiring.Component):
     hold: In(1)
     o: Out(record(impact=32, up=1))
 
+    def __init__(self, *, dsp: bool = True) -> None:
+        self._dsp = dsp
+        super().__init__()
+
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        m.submodules.postures = postures = Postures()
+        m.submodules.postures = postures = Postures(dsp=self._dsp)
         connect(m, flipped(self.i), postures.i)
         tests, o = postures.o, self.o
 

@@ -22,6 +22,7 @@ from ...golden.outcome import (
 )
 from ..arithmetic.clamp import clamp_signed
 from ..arithmetic.comparison import at_least
+from ..arithmetic.products import folded_square
 from ..enums import Enum
 from ..streams.payloads import SAMPLE, record, transfer
 
@@ -49,7 +50,8 @@ class Postures(wiring.Component):
     end, the postures before a fall and on landing are first taken from the history. Nothing at a
     block's end begins while `hold` is high, and no sample is taken until the tests have been.
 
-    One 9-bit squarer serves all. A kept sample takes 14 clocks, and a block's end 70 more.
+    One 9-bit squarer serves all. A kept sample takes 14 clocks, and a block's end 70 more. The
+    squarer is a DSP block, or without `dsp` some logic, which spares a fast design a long wire.
     """
 
     i: In(stream.Signature(SAMPLE))
@@ -57,6 +59,10 @@ class Postures(wiring.Component):
     block: Out(range(HISTORY))
     remember: In(1)
     hold: In(1)
+
+    def __init__(self, *, dsp: bool = True) -> None:
+        self._dsp = dsp
+        super().__init__()
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
@@ -119,7 +125,7 @@ class Postures(wiring.Component):
         square = Signal(16, reset_less=True)
         total, over = Signal(_TOTAL_BITS), Signal()
         m.d.sync += difference.eq(Mux(sampling, sample, posture) - read.data)
-        m.d.sync += square.eq(difference * difference)
+        m.d.sync += square.eq(difference * difference if self._dsp else folded_square(difference))
         with m.If(adds):
             added = total + square[:_TOTAL_BITS]
             m.d.sync += [total.eq(added), over.eq(over | added[-1] | square[_TOTAL_BITS:].any())]

@@ -120,7 +120,7 @@ class Detector(wiring.Component):
         m.submodules.scorer = scorer = Scorer(coefficients, self.design, capacity=capacity)
         m.submodules.timestamper = timestamper = Timestamper()
         m.submodules.events = events = EventLogic(longest_hold_off=longest)
-        m.submodules.follower = follower = Follower()
+        m.submodules.follower = follower = Follower(dsp=not self.design.pipelined)
         m.submodules.siren = alarm = Alarm()
 
         self._take_samples(m, follower, decimator)

@@ -178,8 +178,9 @@ def test_bad_options_are_refused_in_one_line(sweep, capsys, arguments, cause):
 
 @pytest.mark.slow
 def test_a_routed_sweep_has_every_column_and_a_row_for_what_does_not_fit(sweep):
+    unused = ["reason", "toggles_per_hour", "soc_toggles_per_hour"]  # The last are a detector's.
     tiny, large = sweep("--design", "tiny", "--design", "fast", "--target", "ice40-up5k")
-    assert [name for name, value in vars(tiny).items() if value is None] == ["reason"]
+    assert [name for name, value in vars(tiny).items() if value is None] == unused
     assert tiny.time_per_window_us == pytest.approx(tiny.interval / tiny.clock_mhz, abs=1e-3)
     assert sum(size["luts"] for size in tiny.blocks.values()) == tiny.luts
     assert (tiny.pareto, large.pareto) == (True, False)

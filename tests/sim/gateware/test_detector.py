@@ -69,10 +69,10 @@ def test_a_reset_in_mid_window_forgets_everything(samples, clocks):
     assert assert_as_golden(core, model, FALL[800:2200])
 
 
-def test_a_decision_of_the_shipped_model_takes_under_450_clocks():
+def test_a_decision_of_the_shipped_model_takes_under_500_clocks():
     output = CompiledDetector(load_model(), period=SAMPLE_PERIOD).push(FALL[:2200])
     assert [event.kind for event in output.events] == [Kind.FALL]
-    assert output.latencies[0] < 450
+    assert output.latencies[0] < 500
 
 
 def test_the_alarm_lasts_for_30_s_of_samples():
