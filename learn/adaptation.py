@@ -22,7 +22,7 @@ from .network import FloatNetwork, dequantise, fit_network
 from .training import check_seed, record_of, trial_rng
 
 MOST_FORGOTTEN = 0.005
-"""The share of rehearsed falls that adapting may cost."""
+"""The share of the rehearsed falls near the threshold that adapting may cost."""
 _COPIES = 48
 _REHEARSED = 10_000
 _OWN_WEIGHT = 0.3
@@ -53,7 +53,7 @@ def adapt(dataset: Dataset, model: Model, *, seed: int = 0, progress: Progress =
 
     Beside the new windows, the network is trained to keep its own answers on points drawn from the
     model's summary of its first training set. If it then misses more than MOST_FORGOTTEN of the
-    falls among fresh such points, its weights are moved back toward the old ones until it does not.
+    doubtful falls among fresh such points, its weights are moved back toward the old ones.
     """
     check_seed(seed)
     classifier, windowing = check_adaptable(model)
@@ -62,7 +62,8 @@ def adapt(dataset: Dataset, model: Model, *, seed: int = 0, progress: Progress =
     rng, width = np.random.default_rng(seed), len(classifier.features)
     summary = model.training["rehearsal"]
     rehearsed = np.vstack(list(rehearse(summary, width, _REHEARSED, rng).values()))
-    fresh_falls = rehearse(summary, width, _REHEARSED, rng)["falls"]
+    fresh = rehearse(summary, width, _REHEARSED, rng)
+    fresh_falls = fresh.get("doubtful_falls", fresh["falls"])
 
     with threadpool_limits(1):
         prepared = []
