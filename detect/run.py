@@ -107,7 +107,7 @@ def _judge(
 
     def streamed(chunks: Iterable[Chunk]) -> Iterator[np.ndarray]:
         for chunk in chunks:
-            check.add(chunk.samples)
+            check.add(chunk.columns(model.classifier.channels))
             meter.add(chunk.start_s, chunk.samples)
             yield chunk.columns(model.classifier.channels)
 

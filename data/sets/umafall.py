@@ -51,6 +51,7 @@ def layout_of_content(head: bytes, options: ReadOptions) -> Layout | None:
         rate=options.rate,
         rows=((5, "0"), (6, waist[1])),
         gyroscope_rows=((5, "1"), (6, waist[1])),
+        gyroscope_signs=(-1, 1, -1),  # Only so does gravity turn as the gyroscope says.
         kind=NAME,
     )
 

@@ -50,6 +50,7 @@ class Layout:
     units: tuple[Unit | None, Unit | None] = (None, None)
     rows: Filter = ()
     gyroscope_rows: Filter = ()
+    gyroscope_signs: tuple[int, int, int] = (1, 1, 1)
     sparse: bool = False
     kind: str = ""
     warnings: tuple[str, ...] = ()

@@ -173,7 +173,7 @@ class RowReader:
     def _gyroscope(self, cells: Cells, time: np.ndarray) -> np.ndarray:
         """Its reading at every row, for it may have rows of its own."""
         assert self._layout.gyroscope is not None
-        values = cells.stack(self._layout.gyroscope.columns)
+        values = cells.stack(self._layout.gyroscope.columns) * self._layout.gyroscope_signs
         good = (np.abs(values) < 1e12).all(axis=1) & select(cells, self._layout.gyroscope_rows)
         if good.all():
             return values

@@ -37,7 +37,7 @@ from .pre_impact_layers import (
     arithmetic,
     pools,
 )
-from .pre_impact_mounting import Mounting
+from .pre_impact_mounting import GyroscopeAgreement, Mounting
 
 FEATURES = {
     "sensor": ("x", "y", "z", "gyro_x", "gyro_y", "gyro_z"),
@@ -131,7 +131,7 @@ class Ensemble(StreamClassifier):
         return decisions.decided  # Its ticks stay at one impact through many decisions.
 
     def input_check(self, training: Mapping[str, Any]) -> InputCheck:
-        return Mounting(training) if self.frame == "sensor" else InputCheck()
+        return Mounting(training) if self.frame == "sensor" else GyroscopeAgreement()
 
     def listen(self, exact: bool = True) -> "Stream":
         return Stream(self, exact)

@@ -26,7 +26,7 @@ class Settings(ResumableMethod):
 
     frame: str = "gravity"
     copies: int = 6
-    false_rate: float = 5.0
+    false_rate: float = 4.0
     depth: int = 3
     width: int = 32
     layers: int = 1

@@ -61,10 +61,10 @@ def test_a_truncated_urfall_file_is_refused_but_a_loggers_is_not(tmp_path):
     assert "(line 500)" in read(tmp_path, content).warnings[0]
 
 
-def test_umafall_gives_its_waist_sensor(tmp_path):
+def test_umafall_gives_its_waist_sensor_with_the_gyroscope_turned_to_match(tmp_path):
     recording = read(tmp_path, text(UMAFALL_HEAD, f"{POCKET}\n{WAIST}", 20), gyroscope=True)
     assert_is_the_motion(recording, 20)
-    assert np.abs(recording.gyroscope - stream(20)[:, 3:]).max() < 1
+    assert np.abs(recording.gyroscope * [-1, 1, -1] - stream(20)[:, 3:]).max() < 1
 
 
 def test_umafall_without_waist_samples_says_so(tmp_path):

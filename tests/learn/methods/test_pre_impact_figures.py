@@ -184,6 +184,16 @@ def test_detect_explains_a_missing_gyroscope_and_a_turned_sensor(capsys, tmp_pat
     assert "expects y to read -1 g" in second["warnings"][-1] and "expects y" in err
 
 
+def test_detect_notices_a_gyroscope_that_turns_the_wrong_way(capsys, tmp_path):
+    angle = np.sin(np.arange(2400) / 100)
+    force = 256 * np.column_stack([0 * angle, np.sin(angle), np.cos(angle)])
+    spin = np.outer(16.384 * np.degrees(200 * np.gradient(angle)), [1, 0, 0])
+    paths = [write_csv(tmp_path / f"{s}.csv", np.hstack([force, s * spin])) for s in (1, -1)]
+    out = run(capsys, "detect", *paths, "--model", "pre-impact", "--json")[1]
+    right, wrong = json.loads(out)["recordings"]
+    assert not right["warnings"] and "as the gyroscope says" in wrong["warnings"][0]
+
+
 def test_evaluate_reports_and_draws_classes_and_warnings(capsys, tmp_path):
     write_sisfall(tmp_path / "set", wearers=2, trials=1, labels=True)
     command = ("evaluate", tmp_path / "set", "--model", "pre-impact-sensor,warning=0")
