@@ -45,11 +45,6 @@ def rates(figures: Figures) -> list[str]:
     return cells
 
 
-def row(label: str, figures: Figures, *more: str) -> None:
-    f1 = figures["windows"] and figures["windows"]["f1"]
-    line(label, *rates(figures), spelt(f1, ".3f"), *more)
-
-
 def counted(label: str, figures: Figures) -> None:
     daily = f"{24 * figures['false_alarms_per_hour']:.0f}"
     alarms = f"{figures['false_alarms']} in {figures['activity_hours']:.1f} h"

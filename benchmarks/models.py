@@ -1,37 +1,19 @@
-"""The results page's table of the shipped models: accuracy, false alarms, bytes and clocks."""
+"""The results page's table of the shipped models: bytes, and clocks in firmware."""
 
-import argparse
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
-from accuracy import RATES, heading, judged, row, training_sets
+from accuracy import heading, line
 
-from fallcore.data import ReadOptions, load_dataset, synthetic_wearer
+from fallcore.data import synthetic_wearer
 from fallcore.golden.formats import SENSOR_RATE_HZ
 from fallcore.golden.methods.pre_impact_layers import STEP
 from fallcore.golden.model import Model, load_model, shipped_models
 from fallcore.golden.windower import recording_windows, strength
 from fallcore.hdl.soc.config import ECP5, UP5K, SocConfig
-from fallcore.learn import cross_validate, parse_method
-from fallcore.learn.scoring.metrics import Figures, summarise
 from fallcore.sim.soc.protection import time_protection
 from fallcore.sim.soc.stopwatch import time_window
 from fallcore.sim.soc.stream_clocks import time_stream
-
-
-def accuracy(model: Model, data: Path) -> Figures:
-    """On SisFall's wearers, over five folds of the sets that the model was trained on.
-
-    The six-axis network trains too slowly: it gets the wearers it left out.
-    """
-    if model.training["dataset"] != "SisFall":
-        return cross_validate(training_sets(data), parse_method(model.method))["by_set"]["SisFall"]
-    dataset = load_dataset(data / "sisfall", ReadOptions(gyroscope=model.classifier.channels > 3))
-    if model.classifier.channels > 3:
-        unseen = [trial for trial in dataset if trial.wearer not in model.training["wearers"]]
-        return summarise(judged([(model, unseen)]), every_window=False)
-    return cross_validate(dataset, parse_method(model.method))
 
 
 def clocks(model: Model, config: SocConfig) -> str:
@@ -55,15 +37,11 @@ def clocks(model: Model, config: SocConfig) -> str:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", type=Path, help="the folder with the five training sets")
-    parser.add_argument("models", nargs="*", default=shipped_models(), help="only these")
-    arguments = parser.parse_args()
-    heading("Model", *RATES, "Window F1", "Bytes", "Clocks, ECP5", "Clocks, UP5K")
-    for name in arguments.models:
+    heading("Model", "Bytes", "Clocks, ECP5", "Clocks, UP5K")
+    for name in shipped_models():
         model = load_model(name)
-        costs = (f"{model.classifier.size_bytes:,}", clocks(model, ECP5), clocks(model, UP5K))
-        row(f"`{name}`", accuracy(model, arguments.data), *costs)
+        size = f"{model.classifier.size_bytes:,}"
+        line(f"`{name}`", size, clocks(model, ECP5), clocks(model, UP5K))
 
 
 if __name__ == "__main__":

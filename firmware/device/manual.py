@@ -1,4 +1,4 @@
-"""The manual's memory map. `python -m fallcore.firmware.device.manual` prints it."""
+"""The SoC's memory map. `python -m fallcore.firmware.device.manual` prints it."""
 
 from ...hdl.bus.registers import markdown_table
 from ...hdl.soc.config import ECP5, UP5K

@@ -3,7 +3,6 @@ import os
 import re
 import struct
 from dataclasses import replace
-from pathlib import Path
 
 import pytest
 
@@ -22,7 +21,6 @@ from fallcore.hdl.soc.memories import placeholder
 from support.commands import run
 from support.tools import fake_tool
 
-MANUAL = (Path(__file__).parents[3] / "docs/device.md").read_text(encoding="utf-8")
 BOARDS = ["icebreaker", "ulx3s-25f", "ulx3s-85f", "upduino-v3"]
 
 LONG = pytest.mark.skipif(
@@ -37,8 +35,9 @@ def test_the_boards_and_their_designs():
     assert find_board(" iCEBreaker").name == "icebreaker"
 
 
-def test_the_manual_has_the_register_table_of_the_gateware():
-    assert manual_tables() in MANUAL
+def test_the_printed_memory_map_has_the_regions_and_the_registers():
+    assert "| `0x80000000` | registers |" in manual_tables()
+    assert "| `0x1c` | `uart_tx` | push | 7:0 |" in manual_tables()
 
 
 def test_a_model_that_does_not_fit_is_refused():
