@@ -19,8 +19,9 @@ from .families import ROUTED, family_of
 log = logging.getLogger(__name__)
 
 # The first try aims only at short wires: that is much quicker, it suits the nearly full UP5K, and
-# it usually meets the clock. The others weigh timing.
+# it usually meets the clock. The others weigh timing, which an SoC with a detector core needs.
 _TRIES = (("--no-tmdriv", "--seed", "1"), ("--seed", "2"), ("--seed", "3"))
+_TIMED_TRIES = (*_TRIES[1:], ("--seed", "4"))
 # Yosys heeds `no_rw_check` only on read ports that it infers from Verilog, so we pass it on to
 # Amaranth's. The library's FIFO has no place for the attribute, and never collides either.
 _NO_COLLISIONS = (
@@ -81,7 +82,8 @@ def lay_out(board: Board, built_in: Model | None = None) -> Layout:
     arguments = [*family.routing(platform), "--json", "top.json", "--freq", f"{megahertz:g}"]
     files = design_files(board, built_in)
     versions = map(tools.identity, ("yosys", family.router))
-    key = digest(*files.values(), *arguments, repr(_TRIES), *versions)
+    tries = _TIMED_TRIES if board.soc.core and not built_in else _TRIES
+    key = digest(*files.values(), *arguments, repr(tries), *versions)
     folder = cache_folder("layouts") / f"{board.name}-{key}"
     finished = folder / "routed.log"
 
@@ -94,17 +96,17 @@ def lay_out(board: Board, built_in: Model | None = None) -> Layout:
                 (folder / name).write_text(text, encoding="utf-8")
             log.info("synthesising for the %s; this and routing take minutes, once", board.name)
             tools.run("yosys", ["-s", "top.ys"], folder)
-            _route(board, family.router, arguments, folder)
+            _route(board, family.router, [[*arguments, *each] for each in tries], folder)
             (folder / f"{family.router}.log").replace(finished)
     return Layout(folder, read_nextpnr(finished.read_text(errors="replace")), reused)
 
 
-def _route(board: Board, router: str, arguments: list[str], folder: Path) -> None:
+def _route(board: Board, router: str, tries: list[list[str]], folder: Path) -> None:
     wanted, best = board.soc.clock_hz / 1e6, 0.0
-    for number, options in enumerate(_TRIES, start=1):
-        log.info("placing and routing for %g MHz, try %d of %d", wanted, number, len(_TRIES))
+    for number, arguments in enumerate(tries, start=1):
+        log.info("placing and routing for %g MHz, try %d of %d", wanted, number, len(tries))
         try:
-            output = tools.run(router, [*arguments, *options, "--timing-allow-fail"], folder)
+            output = tools.run(router, [*arguments, "--timing-allow-fail"], folder)
         except tools.ToolFailed as failure:
             if overflow := read_nextpnr(failure.log).overflow:
                 raise ToolError(f"this does not fit the {board.name}: it {overflow}") from None

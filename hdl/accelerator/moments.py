@@ -126,6 +126,7 @@ class Moments(wiring.Component):
         feed(m, self.signal, replay.i)
         feed(m, replay.o, turns.i[0], data=replay.o.p.data.shift_left(self._scale))
         feed(m, self.details, turns.i[1])
-        feed(m, turns.o, square.i)
+        # A block RAM and a DSP block do not fit into one clock.
+        feed(m, buffered(m, turns.o) if design.squares == "dsp" else turns.o, square.i)
         feed(m, square.o, sums.i)
         feed(m, sums.o, self.o)

@@ -37,11 +37,11 @@ def assert_golden(accelerator, windows, **stalling):
     [
         ("fast", 218, 128, 225),
         ("tiny", 13_212, 13_212, 16_582),
-        ("paper-1", 10_647, 10_647, 17_381),
-        ("paper-2", 2_117, 2_117, 9_070),
+        ("paper-1", 10_641, 10_641, 17_381),
+        ("paper-2", 2_118, 2_118, 9_070),
         ("paper-3", 476, 476, 3_841),
-        ("paper-4", 5_043, 5_043, 5_423),
-        ("paper-final", 345, 345, 1_629),
+        ("paper-4", 4_774, 4_774, 5_423),
+        ("paper-final", 346, 346, 1_629),
     ],
 )
 def test_clocks_per_window(name, latency, interval, goal):
