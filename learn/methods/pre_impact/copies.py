@@ -25,12 +25,10 @@ FALL_COPIES = 4
 
 PACE, VIGOUR = 0.1, 0.12
 """Standard deviations of the logarithms of a wearer's speed, and of what is not gravity."""
-HURRIED, HURRIED_PACE = 0.15, (1.2, 1.5)
-"""The share of daily activity that is made quicker and harder, as in labs with brisker wearers."""
 RATES_HZ = (20, 25, 50, 50, 100, 200, 200, 200)
 RANGES_G = (2, 4, 8, 8, 16, 16)
 RANGES_DPS = (250, 500, 2000, 2000)
-GAIN, OFFSET_G, GYRO_GAIN, BIAS_DPS = 0.035, 0.045, 0.06, 3.0
+GAIN, OFFSET_G, GYRO_GAIN, BIAS_DPS = 0.02, 0.03, 0.06, 3.0
 LEVER_M = (0.05, 0.15)
 """How far the sensor is moved: in any direction, and along the trunk. Standard deviations."""
 LEFT_HANDED = 0.08
@@ -66,9 +64,7 @@ def _pieces(stretch: Stretch, copies: int, rng: np.random.Generator) -> Iterator
 
 def _altered(stretch: Stretch, start: int, end: int, rng: np.random.Generator) -> Stretch:
     """One copy, with a step's sums in place of its samples."""
-    pace, vigour = np.exp([np.clip(rng.normal(0, PACE), -0.2, 0.2), rng.normal(0, VIGOUR)])
-    if np.isinf(stretch.impact) and rng.random() < HURRIED:
-        pace = vigour = rng.uniform(*HURRIED_PACE)
+    pace = np.exp(np.clip(rng.normal(0, PACE), -0.2, 0.2))
     steps = int((end - start) / pace) // STEP
     if not steps:
         return stretch._replace(samples=stretch.samples[:0])
@@ -93,7 +89,7 @@ def _altered(stretch: Stretch, start: int, end: int, rng: np.random.Generator) -
     force, spin = means[:, :3] / COUNTS_PER_G, means[:, 3:] * _RADIANS
     force = _moved(force, spin, rng)
     size = np.maximum(np.linalg.norm(force, axis=1, keepdims=True), 0.05)
-    force = force * size ** (vigour - 1) + rng.normal(0, OFFSET_G, 3)
+    force = force * size ** (np.exp(rng.normal(0, VIGOUR)) - 1) + rng.normal(0, OFFSET_G, 3)
     spin = spin * (-1 if rng.random() < LEFT_HANDED else 1) + np.radians(rng.normal(0, BIAS_DPS, 3))
     sums = np.rint(STEP * np.hstack([force * COUNTS_PER_G, spin / _RADIANS])).astype(np.int32)
     return stretch._replace(
