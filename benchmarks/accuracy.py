@@ -109,8 +109,8 @@ def adaptation(label: str, folds: Folds, dataset: Dataset, seed: int) -> None:
                 after += judged([(adapted, falls + daily[1 - half :: 2])])
     old, new = recording_figures(before), recording_figures(after)
     found = f"{old['sensitivity']:.2%} to {new['sensitivity']:.2%}"
-    wearers = len({outcome.trial.wearer for outcome in before})
-    line(label, wearers, found, f"{old['false_alarms']} to {new['false_alarms']}")
+    count = len({outcome.trial.wearer for outcome in before})
+    line(label, count, found, f"{old['false_alarms']} to {new['false_alarms']}")
 
 
 def other_sensors(data: Path, models: Sequence[str]) -> None:

@@ -138,7 +138,7 @@ class TrackedBatches(Batches):
 
     def __init__(self, stretches: Sequence[Stretch]) -> None:
         super().__init__(stretches)
-        sets = [stretches[index].set for index in self._falls]
+        sets = [stretches[index].set for index in self._falls.tolist()]
         counts = Counter(sets)
         self._fall_weights = np.array([1 / counts[name] for name in sets])
 
