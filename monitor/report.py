@@ -1,11 +1,13 @@
 """What the monitor tells its user, and the form of that for pipes and journals: lines."""
 
 import json
+import os
 import queue
 import threading
 import time
 from contextlib import suppress
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, TextIO
 
 from .alerts import Alert, iso_time
@@ -92,6 +94,11 @@ class Lines(Report):
     def close(self) -> None:
         self._lines.put(None)
         self._thread.join()
+        try:
+            self._stream.flush()
+        except OSError:  # Python would fail at its exit on the lines that nobody took.
+            with suppress(OSError), Path(os.devnull).open("wb") as nowhere:
+                os.dup2(nowhere.fileno(), self._stream.fileno())
 
     def _put(self, fields: dict[str, Any], words: str) -> None:
         if self._lines.qsize() < MAX_BACKLOG:

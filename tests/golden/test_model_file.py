@@ -73,7 +73,7 @@ def test_a_version_1_file_opens_whole():
 @pytest.mark.parametrize("name", shipped_models())
 def test_a_shipped_model_says_where_it_came_from_and_survives_saving(name, tmp_path):
     model = load_model(name)
-    assert model.method == name in METHODS
+    assert model.method == name.removesuffix("-sensor") in METHODS
     assert model.training["dataset"].startswith("SisFall") and model.training["seed"] == 0
     save_model(model, tmp_path / "copy.json")
     copy = load_model(tmp_path / "copy.json")

@@ -165,8 +165,9 @@ def command(capsys):
 
 
 @pytest.fixture
-def process(stack, tmp_path):
+def process(stack, tmp_path, monkeypatch):
     """Starts `fallcore monitor` on the cable, as a process that can be killed."""
+    monkeypatch.delenv("PYTHONUNBUFFERED", raising=False)  # Users' output is buffered.
 
     def start(*arguments, stdout=subprocess.DEVNULL):
         port = [] if {"--config", "--simulate"} & set(arguments) else ["--port", tmp_path / "tty"]

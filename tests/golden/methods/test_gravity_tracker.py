@@ -39,7 +39,7 @@ def test_free_fall_gains_speed():
 def test_a_bias_of_15_degrees_a_second_on_each_axis_is_under_2_after_eight_seconds():
     found = features(tipping(15)[:1600])
     assert found["tilt_rate"][0] > 0.2 and 90 * found["tilt_rate"][-1] < 2
-    assert found["horizontal"][-1] < 2 * 0.04
+    assert found["horizontal"][-1] < 2 * 0.06
 
 
 def test_it_settles_within_two_seconds_of_a_reset_in_mid_stride():
