@@ -185,7 +185,7 @@ def test_detect_explains_a_missing_gyroscope_and_a_turned_sensor(capsys, tmp_pat
 
 
 def test_detect_notices_a_gyroscope_that_turns_the_wrong_way(capsys, tmp_path):
-    angle = np.sin(np.arange(2400) / 100)
+    angle = np.clip(2 * np.sin(np.arange(4800) / 300), -0.6, 0.6)
     sizes = np.random.default_rng(0).normal(256, 12, (len(angle), 1))
     force = sizes * np.column_stack([0 * angle, np.sin(angle), np.cos(angle)])
     spin = np.outer(16.384 * np.degrees(200 * np.gradient(angle)), [1, 0, 0])
