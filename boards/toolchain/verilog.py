@@ -27,6 +27,7 @@ wreduce -keepdc
 opt_clean -purge
 splitnets -driver
 opt_clean -purge
+{prune}
 setattr -unset full_case -unset hdlname
 write_verilog top.v
 """
@@ -40,7 +41,9 @@ def to_verilog(component: wiring.Component, name: str, *, hierarchy: bool = Fals
 
     With `hierarchy`, each block follows as a module of its own, such as `name__core__framer`.
     """
-    script = _SCRIPT.format(flatten="" if hierarchy else "flatten -noscopeinfo")
+    # A block whose outputs nobody reads is optimised away, and its module would be a second top.
+    flatten, prune = ("", "hierarchy -auto-top") if hierarchy else ("flatten -noscopeinfo", "")
+    script = _SCRIPT.format(flatten=flatten, prune=prune)
     netlist = rtlil.convert(component, name=name, emit_src=False)
     cached = cache_folder("verilog") / f"{digest(netlist, script, tools.identity('yosys'))}.v"
     if not cached.exists():
