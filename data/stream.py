@@ -107,10 +107,13 @@ def _joined(parts: list[np.ndarray]) -> np.ndarray:
 
 
 def write_recording(path: str | os.PathLike[str], samples: np.ndarray) -> None:
-    """Save a sensor stream as CSV that reads back bit for bit."""
-    if samples.ndim != 2 or samples.shape[1] != 3:
-        raise InputError(f"samples must have the shape (n, 3), not {samples.shape}")
-    table = np.column_stack([np.arange(len(samples)) / SENSOR_RATE_HZ, samples / COUNTS_PER_G])
+    """Save a sensor stream as CSV that reads back bit for bit. Six columns include a gyroscope."""
+    if samples.ndim != 2 or samples.shape[1] not in (3, 6):
+        raise InputError(f"samples must have the shape (n, 3) or (n, 6), not {samples.shape}")
+    axes = samples.shape[1]
+    names = ["x_g", "y_g", "z_g", "gyro_x_dps", "gyro_y_dps", "gyro_z_dps"][:axes]
+    scales = np.repeat([COUNTS_PER_G, GYRO_COUNTS_PER_DPS], 3)[:axes]
+    table = np.column_stack([np.arange(len(samples)) / SENSOR_RATE_HZ, samples / scales])
     with replacing(path) as temporary:
-        formats = ["%.3f", "%.4f", "%.4f", "%.4f"]
-        np.savetxt(temporary, table, formats, ",", header="time_s,x_g,y_g,z_g", comments="")
+        header = ",".join(["time_s", *names])
+        np.savetxt(temporary, table, ["%.3f", *["%.4f"] * axes], ",", header=header, comments="")

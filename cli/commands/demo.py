@@ -52,5 +52,5 @@ def demo(
     save_plot(plot, [Sheet(findings, trace, wearer.activities)], model, engine.name)
     note(f"wrote {plot}")
     if save:
-        write_recording(save, wearer.samples)
+        write_recording(save, samples[:, : model.classifier.channels])
         note(f"wrote {save}, which `fallcore detect` reads")
