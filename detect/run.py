@@ -107,9 +107,10 @@ def _judge(
 
     def streamed(chunks: Iterable[Chunk]) -> Iterator[np.ndarray]:
         for chunk in chunks:
-            check.add(chunk.columns(model.classifier.channels))
+            columns = chunk.columns(model.classifier.channels)
+            check.add(columns)
             meter.add(chunk.start_s, chunk.samples)
-            yield chunk.columns(model.classifier.channels)
+            yield columns
 
     events = find_events(engine, ((at, streamed(chunks)) for at, chunks in stretches), trace)
     if calendar := recording.calendar:
